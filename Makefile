@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test test-slow lint types
+
+$(READY): pyproject.toml conf/constraints.txt
+	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint conf/constraints.txt --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/rotorwatch demo
+
+test: $(READY)
+	$(BIN)/pytest -m 'not slow'
+
+test-slow: $(READY)
+	$(BIN)/pytest -m slow
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy follows the relative imports only in a folder laid out as the wheel is.
+types: $(READY)
+	mkdir -p .build/mypy/rotorwatch
+	ln -sf $(addprefix ../../../,conf jobs udfs $(wildcard api/*.py)) .build/mypy/rotorwatch/
+	MYPYPATH=.build/mypy $(BIN)/mypy -p rotorwatch

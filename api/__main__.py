@@ -1,0 +1,5 @@
+"""The command line as `python -m rotorwatch`."""
+
+from .jobs.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Presets, SQL views and deployment examples."""

@@ -1,0 +1,1 @@
+"""The commands. Each imports Spark and torch only once its settings are known to be good."""

@@ -1,0 +1,1 @@
+"""Loading exports and logs into the lake."""

@@ -1,0 +1,1 @@
+"""The executor side: frames and arrays in and out, with no Spark session."""

@@ -1,0 +1,94 @@
+"""The interface that every detector has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..model import Model
+from ..section import Section
+from ..training_settings import TrainingSettings
+from ..turbine import TurbineData
+
+# Days of signals that `score` is given before the first day it has to get right.
+WARM_UP_DAYS = 1
+
+SCORE_COLUMNS = [
+    "day",
+    "signal",
+    "score",
+    "threshold",
+    "is_abnormal",
+    "actual",
+    "expected",
+    "residual",
+    "entropy",
+    "share",
+    "samples",
+    "exceedances",
+    "note",
+]
+
+SettingsT = TypeVar("SettingsT", bound=Section)
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A similar turbine, with what `fit` returned for it and its gamma for each variable set."""
+
+    turbine_id: str
+    model: Model
+    gamma: Mapping[str, float] = field(default_factory=dict)
+
+
+class Detector(ABC, Generic[SettingsT]):
+    """Learns a turbine's healthy behaviour, then scores its days.
+
+    A day's score depends on that day, the warm-up before it and the detector's earlier scores alone,
+    so scoring night by night equals scoring at once. All that scoring needs is in the model: a change
+    of settings takes effect at the next training.
+    """
+
+    name: ClassVar[str]
+    uses_peers: ClassVar[bool] = False
+    memory_days: ClassVar[int] = 0
+
+    def __init__(self, settings: SettingsT, training: TrainingSettings, device: str = "cpu") -> None:
+        self.settings = settings
+        self.training = training
+        self.device = device
+
+    @abstractmethod
+    def fit(self, history: TurbineData) -> Model:
+        """Learn from the turbine's own history, or raise `CannotRun`."""
+
+    def combine(self, own: Model | None, peers: Sequence[Peer], history: TurbineData) -> Model:
+        """Build the model that scores, where `uses_peers` is set, or raise `CannotRun`.
+
+        `own` is what `fit` returned, or None if it could not run. `peers` come most similar first.
+        """
+        raise NotImplementedError(f"{self.name} learns from one turbine alone")
+
+    @abstractmethod
+    def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
+        """Return `SCORE_COLUMNS` for each signal and each day after the warm-up that has enough rows.
+
+        `earlier` holds this detector's scores of the `memory_days` before the first of those days.
+        """
+
+
+def score_frame(days: pd.DatetimeIndex, signals: Sequence[str], **columns: Any) -> pd.DataFrame:
+    """Lay out scores, each column given as anything that broadcasts to (days, signals).
+
+    The warm-up days, and cells whose `score` is NaN, are left out. Columns not given are null.
+    """
+    shape = (len(days), len(signals))
+    keep = np.isfinite(np.broadcast_to(columns["score"], shape))
+    keep[:WARM_UP_DAYS] = False
+    day, signal = np.nonzero(keep)
+    given: dict[str, Any] = {"note": None} | columns
+    cells = {name: np.broadcast_to(given.get(name, np.nan), shape)[keep] for name in SCORE_COLUMNS[2:]}
+    return pd.DataFrame({"day": days[day], "signal": np.array(signals, object)[signal], **cells})

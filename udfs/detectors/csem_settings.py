@@ -1,0 +1,7 @@
+"""Settings of the combined LSTM."""
+
+from ..section import Section
+
+
+class CsemSettings(Section):
+    pass

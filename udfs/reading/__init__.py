@@ -1,0 +1,1 @@
+"""Turning exports and logs into clean frames."""

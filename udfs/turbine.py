@@ -1,0 +1,91 @@
+"""One turbine, and its screened signals as every method receives them."""
+
+import zlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .arrays import BoolArray, FloatArray
+from .channels import Glossary
+
+DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """A row of the `turbines` table. Speeds are in m/s."""
+
+    farm_id: str
+    turbine_id: str
+    turbine_type: str = ""
+    rated_power_kw: float | None = None
+    cut_in_speed: float = 3.0
+    rated_speed: float = 13.0
+    interval_seconds: int = 600
+
+    def seed(self, base: int) -> int:
+        """Return a seed that is the turbine's own, whichever task or machine it lands on."""
+        return zlib.crc32(f"{base}\0{self.farm_id}\0{self.turbine_id}".encode()) >> 1
+
+
+@dataclass(frozen=True)
+class TurbineData:
+    """Screened signals on a regular UTC grid that covers whole days.
+
+    `frame` has a float32 column for each channel with any value. Gaps, impossible values and stuck
+    sensors are NaN, and so, in training, is the time around a component's failures and alarms.
+    `usable` marks the rows of normal production. The other rows keep their values, because a
+    model with memory has to see a stop to expect the cooling.
+    """
+
+    turbine: Turbine
+    frame: pd.DataFrame
+    usable: BoolArray
+    step: pd.Timedelta
+    glossary: Glossary = field(default_factory=Glossary)
+
+    @property
+    def steps_per_day(self) -> int:
+        return int(DAY / self.step)
+
+    @cached_property
+    def days(self) -> pd.DatetimeIndex:
+        """The midnight that starts each day, so any column reshapes to (days, steps_per_day)."""
+        return self.frame.index[:: self.steps_per_day]
+
+    @cached_property
+    def _columns(self) -> dict[str, FloatArray]:
+        return dict(zip(self.frame.columns, self.frame.to_numpy(np.float32).T, strict=True))
+
+    def values(self, names: list[str]) -> FloatArray:
+        """Return a new array of (rows, names). A channel that the turbine lacks is all NaN."""
+        out = np.full((len(self.frame), len(names)), np.nan, np.float32)
+        for position, name in enumerate(names):
+            if name in self._columns:
+                out[:, position] = self._columns[name]
+        return out
+
+    def usable_values(self, names: list[str]) -> FloatArray:
+        """Return `values`, with NaN outside normal production."""
+        out = self.values(names)
+        out[~self.usable] = np.nan
+        return out
+
+    def channels(self, min_share: float = 0.0) -> list[str]:
+        """Return the channels that have a value in more than this share of the usable rows."""
+        needed = min_share * self.usable.sum()
+        present = (
+            n for n, column in self._columns.items() if np.isfinite(column[self.usable]).sum() > needed
+        )
+        return self.glossary.ordered(present)
+
+    def between(self, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "TurbineData":
+        """Return the days from midnight `start` up to, and without, midnight `end`."""
+        index = self.frame.index
+        rows = slice(
+            None if start is None else index.searchsorted(start),
+            None if end is None else index.searchsorted(end),
+        )
+        return replace(self, frame=self.frame.iloc[rows], usable=self.usable[rows])
