@@ -1,0 +1,127 @@
+"""The two-layer LSTM that estimates signals from their inputs (Zeng et al. 2023, section IV)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+
+from .arrays import FloatArray
+from .feeding import open_feed
+from .networks import load_arrays, seeded, state_arrays
+
+
+@dataclass(frozen=True)
+class LstmPlan:
+    """The size of a network and of its training. `warm_up` and `chunk` are in steps."""
+
+    hidden: int = 32
+    updates: int = 500
+    batch: int = 16
+    warm_up: int = 36
+    chunk: int = 72
+    learning_rate: float = 0.02
+    linear_path: bool = True
+    seed: int = 0
+    device: str = "cpu"
+    feeder: str = "arrow"
+
+
+class TwoLayerLstm(torch.nn.Module):
+    """With a linear path beside it, estimates keep rising in weather hotter than any in training."""
+
+    def __init__(self, inputs: int, outputs: int, hidden: int, linear_path: bool) -> None:
+        super().__init__()
+        self.lstm = torch.nn.LSTM(inputs, hidden, num_layers=2, batch_first=True)
+        self.head = torch.nn.Linear(hidden, outputs)
+        self.path = torch.nn.Linear(inputs, outputs, bias=False) if linear_path else None
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        estimate = self.head(self.lstm(x)[0])
+        return estimate if self.path is None else estimate + self.path(x)
+
+
+def features(x: FloatArray, mean: FloatArray, scale: FloatArray, hold: int) -> FloatArray:
+    """Standardise inputs, hold each over gaps of up to `hold` steps, and add a column that marks gaps."""
+    missing = np.isnan(x)
+    position = np.arange(len(x))[:, None]
+    last_known = np.maximum.accumulate(np.where(missing, -hold - 1, position), axis=0)
+    held = np.take_along_axis((x - mean) / scale, np.maximum(last_known, 0), axis=0)
+    held[position - last_known > hold] = 0
+    return np.column_stack([held, missing.any(axis=1)]).astype(np.float32)
+
+
+def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.ndarray]:
+    """Fit to consecutive rows, with a loss wherever `y` is not NaN. Return the weights and the scaling.
+
+    Each update takes random contiguous chunks, with a loss at every step after the warm-up.
+    """
+    arrays = {
+        "x_mean": np.nanmean(x, axis=0),
+        "x_scale": np.maximum(np.nanstd(x, axis=0), 1e-3),
+        "y_mean": np.nanmean(y, axis=0),
+        "y_scale": np.maximum(np.nanstd(y, axis=0), 1e-3),
+    }
+    inputs = features(x, arrays["x_mean"], arrays["x_scale"], plan.warm_up)
+    targets = ((y - arrays["y_mean"]) / arrays["y_scale"]).astype(np.float32)
+    with seeded(plan.seed):
+        network = TwoLayerLstm(inputs.shape[1], y.shape[1], plan.hidden, plan.linear_path)
+    if network.path is not None:
+        network.path.weight.data = torch.from_numpy(_least_squares(inputs, targets))
+    network.to(plan.device)
+    optimiser = torch.optim.Adam(network.parameters(), plan.learning_rate, betas=(0.9, 0.99), fused=True)
+    rng = np.random.default_rng(plan.seed)
+    offsets = np.arange(-plan.warm_up, plan.chunk)
+    labelled_rows, done = int(np.isfinite(y).any(axis=1).sum()), 0
+    # Short histories still get passes long enough to be worth opening the feed for.
+    per_pass = max(labelled_rows / (plan.batch * plan.chunk), plan.updates / 20)
+    with open_feed({"x": inputs, "y": targets}, plan.feeder) as feed:
+        while done < plan.updates:
+            for block in feed.blocks():
+                labelled = np.flatnonzero(np.isfinite(block["y"]).any(axis=1))
+                for _ in range(
+                    min(int(np.ceil(per_pass * len(labelled) / labelled_rows)), plan.updates - done)
+                ):
+                    starts = rng.choice(labelled, plan.batch) - rng.integers(plan.chunk, size=plan.batch)
+                    rows = np.clip(starts[:, None] + offsets, 0, len(block["x"]) - 1)
+                    progress = (done := done + 1) / (plan.updates + 1)
+                    optimiser.param_groups[0]["lr"] = plan.learning_rate * min(20 * progress, 1 - progress)
+                    _update(network, optimiser, block["x"][rows], block["y"][rows[:, plan.warm_up :]], plan)
+    return arrays | state_arrays(network)
+
+
+def _least_squares(inputs: FloatArray, targets: FloatArray) -> FloatArray:
+    weights = np.zeros((targets.shape[1], inputs.shape[1]), np.float32)
+    for position, target in enumerate(targets.T):
+        known = np.isfinite(target)
+        x = inputs[known].astype(float)
+        weights[position] = np.linalg.solve(x.T @ x + 0.01 * len(x) * np.eye(x.shape[1]), x.T @ target[known])
+    return weights
+
+
+def _update(
+    network: TwoLayerLstm, optimiser: torch.optim.Optimizer, x: FloatArray, y: FloatArray, plan: LstmPlan
+) -> None:
+    known = torch.from_numpy(np.isfinite(y)).to(plan.device)
+    estimate = network(torch.from_numpy(x).to(plan.device))[:, plan.warm_up :]
+    error = (estimate - torch.from_numpy(np.nan_to_num(y)).to(plan.device)) * known
+    # Huber's loss: squared for ordinary errors, and not led astray by an unlogged fault in the history.
+    loss = torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.5)
+    optimiser.zero_grad()
+    loss.backward()
+    torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+    optimiser.step()
+
+
+def estimate_days(
+    arrays: Mapping[str, np.ndarray], x: FloatArray, steps_per_day: int, warm_up: int
+) -> FloatArray:
+    """Estimate whole days of rows. Each day starts afresh from its own warm-up, so days are independent."""
+    network = TwoLayerLstm(x.shape[1] + 1, *arrays["head.weight"].shape, "path.weight" in arrays)
+    load_arrays(network, arrays)
+    inputs = features(x, arrays["x_mean"], arrays["x_scale"], warm_up)
+    rows = np.maximum(np.arange(0, len(x), steps_per_day)[:, None] + np.arange(-warm_up, steps_per_day), 0)
+    with torch.inference_mode():
+        batches = np.array_split(rows, max(1, rows.size // 50_000))
+        days = [network(torch.from_numpy(inputs[batch]))[:, warm_up:].numpy() for batch in batches]
+    return np.concatenate(days).reshape(len(x), -1) * arrays["y_scale"] + arrays["y_mean"]
