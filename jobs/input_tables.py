@@ -1,5 +1,6 @@
 """The tables that hold what users load. A backtest shares them with the live results."""
 
+from ..udfs.reading.settings import RESERVED_NAMES
 from .schema import FARM, MONTH, TURBINE, Table
 
 SCADA = Table(
@@ -19,7 +20,7 @@ SCADA = Table(
     partition_by=("farm_id", "month"),
     month_of="ts",
 )
-SCADA_NON_CHANNELS = ("farm_id", "turbine_id", "ts", "month", "load_id")
+SCADA_NON_CHANNELS = RESERVED_NAMES
 
 EVENTS = Table(
     "events",
@@ -60,4 +61,41 @@ TURBINES = Table(
     ),
 )
 
-INPUT_TABLES = (SCADA, EVENTS, TURBINES)
+_LOAD_KEY = ("load_key", "string", "Derived from the source and its content; joins loads and set_aside.")
+_SOURCE = ("source", "string", "The file, with its member or sheet, or the table.")
+
+LOADS = Table(
+    "loads",
+    "One row for each file or pull that was loaded. Rows read are rows loaded plus rows set aside.",
+    ("load_key",),
+    (
+        _LOAD_KEY,
+        _SOURCE,
+        ("target", "string", "scada or events."),
+        ("loaded_at", "timestamp", "When it was first loaded, UTC."),
+        ("rows_read", "bigint", "Rows of data. A line that holds several turbines counts once for each."),
+        ("rows_loaded", "bigint", "Rows whose content is in the target, new or not."),
+        ("rows_set_aside", "bigint", "Rows that are in set_aside."),
+        ("notes", "string", "What was assumed, converted or left out, one remark a line."),
+        ("pull_key", "string", "For a configured source: derived from its table's id and its settings."),
+        ("source_version", "bigint", "For a configured source: the Delta version that was read."),
+    ),
+)
+
+SET_ASIDE = Table(
+    "set_aside",
+    "Rows of exports and logs that were read and not loaded.",
+    ("load_key", "line", "turbine_id"),
+    (
+        _LOAD_KEY,
+        _SOURCE,
+        ("line", "bigint", "The line or row of the file, from 1; null for a table."),
+        ("reason", "string", "Why it was set aside; docs/loading.md lists the reasons."),
+        FARM,
+        ("turbine_id", "string", "The turbine, if it could be read."),
+        ("ts", "timestamp", "The row's time, UTC, if it could be read."),
+        ("content", "string", "The row's cells, or its values by channel."),
+    ),
+)
+
+INPUT_TABLES = (SCADA, EVENTS, TURBINES, LOADS, SET_ASIDE)

@@ -1,0 +1,147 @@
+"""Upserts into `scada` and `events` that commit only what is new or changed."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from operator import or_
+
+import pandas as pd
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from ...udfs.reading.settings import ExportSettings
+from ..input_tables import EVENTS, SCADA, SCADA_NON_CHANNELS
+from ..lake import Lake, collect, conform
+from ..sql_text import identifier, literal, one_of
+from .turbines import refresh_turbines, rows_since
+
+
+def write_scada(lake: Lake, rows: DataFrame, settings: ExportSettings | None = None) -> int:
+    """Upsert rows, one for each `farm_id, turbine_id, ts`, and return how many were new or changed.
+
+    Every other column is a channel. A null never erases a stored value, so files with different
+    channels add up. Ratings come from `settings`, or else from the lake's.
+    """
+    channels = lake.settings.glossary.ordered(set(rows.columns) - set(SCADA_NON_CHANNELS))
+    rows = rows.select(*SCADA.key, *(_float(name) for name in channels))
+    with lake.lock():
+        corrected = 0
+        if lake.exists(SCADA):
+            extent = _extent(rows)
+            written, corrected = _upsert(lake, rows, extent, channels) if len(extent) else (0, 0)
+        else:
+            # Nothing can overlap, so the rows are computed only once.
+            lake.append(SCADA, _for_storage(lake, _stamped(lake, rows)))
+            extent = _extent(lake.read(SCADA))
+            written = int(extent["rows"].sum())
+        if len(extent):
+            refresh_turbines(lake, extent, settings or lake.settings, afresh=corrected > 0)
+    return written
+
+
+def write_events(lake: Lake, rows: DataFrame) -> int:
+    """Upsert events, and return how many were new or changed. A missing `event_id` is derived."""
+    identity = F.to_json(
+        F.struct("farm_id", "turbine_id", "started_at", "component", "kind", "code", "remark")
+    )
+    rows = conform(EVENTS, rows).withColumn("event_id", F.coalesce("event_id", F.md5(identity)))
+    content = [name for name in EVENTS.names if name not in ("event_id", "load_id")]
+    with lake.lock():
+        stored = lake.read(EVENTS).select("event_id", F.struct(*content).alias("old"))
+        changes = (
+            rows.dropDuplicates(["event_id"])
+            .join(stored, "event_id", "left")
+            # An older export of a stop that has since ended must not open it again.
+            .withColumn("ended_at", F.coalesce("ended_at", "old.ended_at"))
+            .where(~F.struct(*content).eqNullSafe(F.col("old")))
+            .withColumn("load_id", F.lit(max(lake.version(EVENTS), 0) + 1).cast("bigint"))
+        )
+        with cached(changes):
+            written, corrected = changes.agg(F.count("*"), F.count("old")).collect()[0]
+            if corrected:
+                same = "stored.event_id = given.event_id"
+                merge = lake.delta(EVENTS).alias("stored").merge(changes.drop("old").alias("given"), same)
+                merge.whenMatchedUpdateAll().whenNotMatchedInsertAll().execute()
+            elif written:
+                lake.append(EVENTS, changes.drop("old").repartition("farm_id"))
+    return int(written)
+
+
+@contextmanager
+def cached(rows: DataFrame) -> Iterator[DataFrame]:
+    try:
+        yield rows.persist()
+    finally:
+        rows.unpersist()
+
+
+def _float(name: str) -> Column:
+    value = F.col(identifier(name)).cast("float")
+    return F.when(~F.isnan(value), value).alias(name)
+
+
+def _extent(rows: DataFrame) -> pd.DataFrame:
+    spans = (F.min("ts").alias("first"), F.max("ts").alias("last"), F.count("*").alias("rows"))
+    return collect(rows.groupBy("farm_id", "turbine_id").agg(*spans))
+
+
+def _upsert(lake: Lake, rows: DataFrame, extent: pd.DataFrame, channels: Sequence[str]) -> tuple[int, int]:
+    """Return the counts of rows written, and of those among them that were stored before."""
+    last = extent["last"].max()
+    nearby = rows_since(lake, extent, extent["first"].min()).where(
+        f"ts <= {literal(last)} AND month <= {literal(last.date())}"
+    )
+    if nearby.isEmpty():
+        lake.append(SCADA, _for_storage(lake, _stamped(lake, rows)))
+        return int(extent["rows"].sum()), 0
+    changes = _stamped(lake, _changes(rows, nearby, channels))
+    with cached(changes):
+        counts = (F.count("*").alias("written"), F.count("is_stored").alias("corrected"))
+        touched = collect(changes.groupBy("farm_id", "month").agg(*counts))
+        fresh = changes.drop("is_stored")
+        if touched["corrected"].any():
+            # Writing the months again keeps their files sorted, which a merge would not.
+            where = " OR ".join(
+                f"({one_of('farm_id', farms)} AND month = {literal(month.date())})"
+                for month, farms in touched.groupby("month")["farm_id"]
+            )
+            kept = lake.read(SCADA).where(where).join(fresh, list(SCADA.key), "left_anti")
+            lake.replace(SCADA, _for_storage(lake, kept.unionByName(fresh, allowMissingColumns=True)), where)
+        elif len(touched):
+            lake.append(SCADA, _for_storage(lake, fresh))
+    return int(touched["written"].sum()), int(touched["corrected"].sum())
+
+
+def _changes(rows: DataFrame, stored: DataFrame, channels: Sequence[str]) -> DataFrame:
+    """Return the rows that are new or differ from the stored ones, completed with the stored values."""
+    known = [name for name in stored.columns if name not in SCADA_NON_CHANNELS]
+    joined = rows.alias("new").join(stored.alias("old"), list(SCADA.key), "left")
+
+    def side(alias: str, name: str, present: Sequence[str]) -> Column:
+        return F.col(f"{alias}.{identifier(name)}") if name in present else F.lit(None).cast("float")
+
+    values = {n: F.coalesce(side("new", n, channels), side("old", n, known)) for n in [*known, *channels]}
+    differences = (~values[name].eqNullSafe(side("old", name, known)) for name in channels)
+    return joined.where(reduce(or_, differences, F.col("old.load_id").isNull())).select(
+        *SCADA.key,
+        *(value.alias(name) for name, value in values.items()),
+        F.col("old.load_id").alias("is_stored"),
+    )
+
+
+def _stamped(lake: Lake, rows: DataFrame) -> DataFrame:
+    # Creating the table is its version 0.
+    return conform(SCADA, rows.withColumn("load_id", F.lit(max(lake.version(SCADA), 0) + 1)))
+
+
+def _for_storage(lake: Lake, rows: DataFrame) -> DataFrame:
+    """Comment the channels, and give each farm and month one sorted file."""
+    columns = []
+    for name in rows.columns:
+        channel = lake.settings.glossary[name]
+        comment = (
+            channel.label[:1].upper() + channel.label[1:] + (f" ({channel.unit})." if channel.unit else ".")
+        )
+        columns.append(F.col(identifier(name)).alias(name, metadata={"comment": comment}))
+    by_file = rows.select(*columns).repartition(*SCADA.partition_by)
+    return by_file.sortWithinPartitions(*SCADA.partition_by, "turbine_id", "ts")
