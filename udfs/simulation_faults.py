@@ -147,7 +147,7 @@ def draw_faults(
         start = (healthy_since + wait * DAY).floor("h")
         fault = Fault(
             turbine.turbine_id,
-            kinds[random.integers(len(kinds))],
+            kinds[int(random.integers(len(kinds)))],
             start,
             failure=(start + random.uniform(*_DAYS_TO_FAILURE) * DAY).floor("h"),
             size=round(random.uniform(0.7, 1.5), 2),

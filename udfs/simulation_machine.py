@@ -109,7 +109,7 @@ class Machine:
         # Exported power lifts the terminal voltage, and magnetising current flows at any load.
         volts = _PHASE_VOLTS * (self.weather.grid_voltage + 0.006 * load)
         amperes = (np.sqrt(load**2 + 0.001) * (load > 0) + 0.003) * (RATED_POWER_KW * 1_000 / 3) / volts
-        readings = {}
+        readings: dict[str, FloatArray] = {}
         for quantity, level, bias, noise in (
             ("voltage", volts, 0.002, 0.001),
             ("current", amperes, 0.006, 0.004),
@@ -125,7 +125,7 @@ class Machine:
         memory = _SCATTER_MEMORY_HOURS / _SCATTER_KNOT_HOURS
         # A fault's heat needs a turning machine and grows with load; this is 1 at 35% of rated power.
         duty = 0.79 * (load > 0).astype(np.float32) + 0.6 * load
-        readings = {}
+        readings: dict[str, FloatArray] = {}
         for name, part in _THERMAL.items():
             component = KNOWN_CHANNELS[name].component
             heat = part.friction * speed + part.linear * load + part.square * square
@@ -146,7 +146,7 @@ class Machine:
 
     def _own(self, name: str, spread: float) -> float:
         """Return a constant by which this turbine differs from others of its type."""
-        return spread * self.dice.stream(f"{name} offset").standard_normal()
+        return spread * self.dice.constant(f"{name} offset")
 
     def _noise(self, name: str, spread: float) -> FloatArray:
         return spread * self.dice.white(f"{name} noise", len(self.clock))

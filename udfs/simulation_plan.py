@@ -13,7 +13,6 @@ from .simulation_random import Clock, Dice
 from .turbine import DAY, Turbine
 
 DEFAULT_START = pd.Timestamp("2024-01-01", tz="UTC")
-_YEARS = range(1970, 2200)
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class Fleet:
             if not low <= value <= high:
                 allowed = f"{low} or more" if high == math.inf else f"from {low} to {high}"
                 raise InputError(f"Cannot simulate with {name} = {value:g}. Give a number {allowed}.")
-        if self.start.year not in _YEARS:
+        if not 1970 <= self.start.year <= 2199:
             raise InputError(f"Cannot start in {self.start.year}. Give a year from 1970 to 2199.")
         if self.start.utcoffset() != pd.Timedelta(0) or self.start != self.start.normalize():
             raise InputError(f'Cannot start at {self.start}. Give a midnight, with tz="UTC".')

@@ -12,9 +12,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from scipy.special import ndtri
 
 from .arrays import FloatArray
 from .turbine import DAY
+
+_NORMAL_QUANTILES = ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -62,12 +65,21 @@ class Dice:
     def __init__(self, *key: object) -> None:
         self._key = key
 
+    def _hash(self, name: str) -> int:
+        text = "\0".join(map(str, (*self._key, name)))
+        return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=16).digest(), "big")
+
     def stream(self, name: str) -> np.random.Generator:
-        digest = hashlib.blake2b("\0".join(map(str, (*self._key, name))).encode(), digest_size=16).digest()
-        return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "big")))
+        return np.random.Generator(np.random.SFC64(self._hash(name)))
+
+    def constant(self, name: str) -> float:
+        """Return one standard normal value."""
+        return float(_NORMAL_QUANTILES[self._hash(name) % len(_NORMAL_QUANTILES)])
 
     def white(self, name: str, count: int) -> FloatArray:
-        return self.stream(name).standard_normal(count, np.float32)
+        """Return standard normal values. Each takes 16 random bits, which is faster than exact sampling."""
+        bits = np.random.SFC64(self._hash(name)).random_raw(count // 4 + 1)
+        return _NORMAL_QUANTILES.take(bits.view(np.uint16)[:count])
 
     def wander(self, name: str, count: int, memory_steps: float) -> FloatArray:
         return correlate(self.white(name, count), memory_steps)
