@@ -7,6 +7,7 @@ import sys
 import typer
 
 from ..udfs.errors import InputError
+from .commands.simulating import simulate
 
 app = typer.Typer(
     help="Condition monitoring for fleets of wind turbines. Try `rotorwatch demo`.",
@@ -15,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in ():
+for command in (simulate,):
     app.command()(command)
 
 

@@ -1,0 +1,117 @@
+"""Writing a synthetic fleet to the lake, with the truth about what went wrong in it."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+
+import pandas as pd
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+
+from ..udfs.errors import InputError
+from ..udfs.reading.settings import ExportSettings, Ratings
+from ..udfs.simulation import CHANNELS, Fleet, logged_events, signals, truth
+from .arrow import arrow_schema, to_arrow
+from .ingest.store import write_events, write_scada
+from .input_tables import EVENTS
+from .lake import Lake
+from .schema import FARM, Table
+
+SIMULATED_FAULTS = Table(
+    "simulated_faults",
+    "The truth of a synthetic fleet: every fault and disturbance, logged or not. No detector reads it.",
+    ("farm_id", "turbine_id", "kind", "channel", "onset_at"),
+    (
+        FARM,
+        ("turbine_id", "string", "The turbine; null for a shift of the whole farm."),
+        ("kind", "string", "The kind of fault, as fault_class in events, or of disturbance."),
+        ("is_fault", "boolean", "False for a disturbance, which changes readings and not the machine."),
+        ("component", "string", "The component of a fault."),
+        ("channel", "string", "The channel of a disturbance."),
+        ("onset_at", "timestamp", "When it began, UTC."),
+        ("failure_at", "timestamp", "When a fault stops the turbine, UTC; it may lie beyond the data."),
+        ("ended_at", "timestamp", "When it is repaired or ends, UTC; null for a disturbance that lasts."),
+        ("size", "double", "A fault's size, where 1 is typical; a disturbance's, in its channel's unit."),
+        ("growth", "double", "A fault grows as the elapsed share of its life to this power."),
+        ("is_logged", "boolean", "Whether events holds its failure. If not, a fault is still in progress."),
+    ),
+)
+SIMULATED_FLEET = Table(
+    "simulated_fleet",
+    "One row that describes the lake's synthetic fleet.",
+    ("plan",),
+    (
+        ("plan", "string", "Everything that determines its rows, as JSON."),
+        ("days", "int", "The days simulated."),
+    ),
+)
+SIMULATION_TABLES = (SIMULATED_FAULTS, SIMULATED_FLEET)
+
+_SCADA_DDL = "farm_id string, turbine_id string, ts timestamp, " + ", ".join(f"{n} float" for n in CHANNELS)
+_ROWS_PER_TASK, _ROWS_PER_BATCH = 2_000_000, 50_000
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """The lake's fleet, how many rows of `scada` and `events` were new, and `simulated_faults`."""
+
+    fleet: Fleet
+    rows: int
+    events: int
+    truth: pd.DataFrame
+
+
+def simulate(lake: Lake, fleet: Fleet) -> Simulated:
+    """Write the fleet. The same fleet again changes nothing, and with more days it is extended."""
+    ratings = {name: getattr(fleet.member(0), name) for name in Ratings.model_fields}
+    with lake.lock():
+        fleet = _claim(lake, fleet)
+        rows = write_scada(lake, simulated_rows(lake.spark, fleet), ExportSettings(**ratings))
+        log, faults = logged_events(fleet), truth(fleet)
+        events = write_events(lake, lake.frame(log, EVENTS.ddl())) if len(log) else 0
+        lake.replace(SIMULATED_FAULTS, lake.frame(faults, SIMULATED_FAULTS.ddl()).coalesce(1), "true")
+    return Simulated(fleet, rows, events, faults)
+
+
+def _claim(lake: Lake, fleet: Fleet) -> Fleet:
+    """Record the fleet before any of its rows, and return it with the most days ever asked of this lake.
+
+    Another fleet would take the same turbines' names, and leave the first one's failures in the log.
+    """
+    plan = json.loads(json.dumps(asdict(fleet), default=str))
+    del plan["days"]
+    stored = lake.read(SIMULATED_FLEET).first() if lake.exists(SIMULATED_FLEET) else None
+    if stored is not None:
+        earlier = json.loads(stored["plan"])
+        differences = [name for name, value in plan.items() if earlier.get(name) != value]
+        if differences:
+            raise InputError(
+                f"{lake.root} holds a synthetic fleet that differs in {', '.join(differences)}. "
+                "Give --lake a new folder; only the number of days can change in this one."
+            )
+        if stored["days"] >= fleet.days:
+            return replace(fleet, days=stored["days"])
+    row = lake.frame([{"plan": json.dumps(plan), "days": fleet.days}], SIMULATED_FLEET.ddl())
+    lake.replace(SIMULATED_FLEET, row.coalesce(1), "true")
+    return fleet
+
+
+def simulated_rows(spark: SparkSession, fleet: Fleet) -> DataFrame:
+    """Return the fleet's signals, generated on the executors.
+
+    Tasks get equal runs of consecutive turbines, so that a farm's weather is seldom computed twice.
+    """
+    cores = spark.sparkContext.defaultParallelism
+    waves = math.ceil(fleet.turbines * len(fleet.clock) / (_ROWS_PER_TASK * cores))
+    numbers = spark.range(fleet.turbines, numPartitions=min(fleet.turbines, waves * cores))
+    return numbers.mapInArrow(partial(_generate, fleet), _SCADA_DDL)
+
+
+def _generate(fleet: Fleet, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    schema = arrow_schema(_SCADA_DDL)
+    for batch in batches:
+        for turbine in map(fleet.member, batch.column("id").to_pylist()):
+            rows = signals(fleet, turbine).assign(farm_id=turbine.farm_id, turbine_id=turbine.turbine_id)
+            yield from to_arrow(rows, schema).to_batches(_ROWS_PER_BATCH)
