@@ -23,7 +23,7 @@ _SCATTER_KNOT_HOURS, _SCATTER_MEMORY_HOURS = 6, 36
 class Thermal(NamedTuple):
     """A temperature settles at base + air * outdoor + friction * speed + linear * load + square * load².
 
-    Speed and load are shares of rated. `scatter` is the slow variation (K) that no signal explains.
+    Speed and load are shares of rated. `scatter` (K) sizes the variation that no signal explains.
     """
 
     base: float
@@ -36,14 +36,14 @@ class Thermal(NamedTuple):
 
 
 _THERMAL = {
-    "gearbox_bearing_temp": Thermal(27, 0.35, 26, 11, 0, 0.6, 0.6),
-    "gearbox_oil_temp": Thermal(28, 0.35, 19, 7, 0, 1.2, 0.6),
+    "gearbox_bearing_temp": Thermal(27, 0.35, 26, 11, 0, 0.6, 0.7),
+    "gearbox_oil_temp": Thermal(28, 0.35, 19, 7, 0, 1.2, 0.7),
     "generator_bearing_temp": Thermal(14, 0.8, 18, 10, 14, 1.3, 1.0),
     "generator_bearing_2_temp": Thermal(13, 0.8, 16, 8, 12, 1.5, 1.0),
     **{f"generator_winding_{n}_temp": Thermal(22, 0.8, 18, 24, 40, 0.8, 0.9) for n in "123"},
     "transformer_winding_1_temp": Thermal(36, 0.9, 0, 18, 28, 2.5, 0.9),
     "hydraulic_oil_temp": Thermal(20, 0.65, 5, 5, 0, 1.5, 0.7),
-    "main_bearing_temp": Thermal(11, 0.7, 11, 3, 0, 3.5, 0.5),
+    "main_bearing_temp": Thermal(11, 0.7, 11, 3, 0, 3.5, 0.6),
     "nacelle_temp": Thermal(9, 0.85, 2, 5, 0, 1.0, 0.6),
 }
 _OPERATING = ("wind_speed", "power", "ambient_temp", "rotor_speed", "pitch_angle", "yaw_error")
@@ -133,12 +133,15 @@ class Machine:
             if name in self.effects:
                 heat += self.effects[name] * duty
             settled = heat + part.air * self.weather.ambient + (part.base + self._own(name, 2.0))
-            # Sensors on one component share most of their scatter.
+            lag_steps = part.lag_hours / clock.step_hours
+            # Fans and valves switch unseen. What the lag leaves of this noise has 0.7 times the scatter.
+            unseen = self._noise(f"{name} switching", 0.7 * part.scatter * (2 * lag_steps) ** 0.5)
+            # Sensors on one component share most of their day-to-day scatter.
             shared, own = (
                 self.dice.wander(f"{key} scatter", len(knots), memory) for key in (component, name)
             )
             readings[name] = (
-                lag(settled, part.lag_hours / clock.step_hours, float(settled[0]))
+                lag(settled + unseen, lag_steps, float(settled[0]))
                 + clock.spread(knots, part.scatter * (0.9 * shared + 0.44 * own))
                 + self._noise(name, 0.25)
             )
