@@ -44,6 +44,14 @@ def fill_missing(x: FloatArray) -> FloatArray:
     return np.where(np.isnan(x), np.nanmedian(x, axis=0), x)
 
 
+def squared_correlation(x: FloatArray, y: FloatArray) -> FloatArray:
+    """Return r² of each complete column with `y`; 0 where either is constant."""
+    columns = np.column_stack([x, y])
+    centre, spread = centre_and_spread(columns)
+    z = (columns - centre) / spread
+    return (z[:, :-1].T @ z[:, -1] / len(z)) ** 2
+
+
 def perturbation_importance(
     net: Mapping[str, np.ndarray], x: FloatArray, y: FloatArray, share: float = 0.05, of_spread: bool = True
 ) -> FloatArray:
@@ -89,8 +97,7 @@ def _by_forest(x: FloatArray, y: FloatArray, seed: int) -> FloatArray:
 
 
 def _by_correlation(x: FloatArray, y: FloatArray, seed: int) -> FloatArray:
-    centre, spread = centre_and_spread(x)
-    return (((x - centre) / spread).T @ (y - y.mean()) / (len(y) * y.std())) ** 2
+    return squared_correlation(x, y)
 
 
 def _by_perturbation(x: FloatArray, y: FloatArray, seed: int) -> FloatArray:

@@ -9,6 +9,11 @@ if TYPE_CHECKING:
 # The name is also the detector's module and its section of the settings.
 DETECTORS = {
     "csem": "CombinedLstm",
+    "cascaded_sae": "CascadedSae",
+    "combination": "Combination",
+    "snapshot": "Snapshot",
+    "selected_inputs": "SelectedInputs",
+    "limits": "Limits",
 }
 
 

@@ -1,0 +1,81 @@
+"""A stacked autoencoder: trained with torch, kept and run as plain arrays (Wang et al. 2022, eq. 1 and 2)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+import numpy as np
+import torch
+
+from .arrays import BoolArray, FloatArray
+from .feeding import Feed, open_feed
+from .networks import seeded, state_arrays
+
+_BATCH_ROWS = 256
+_BLOCK_ROWS = 4_096
+# Adam moves every weight alike, so a wide layer needs a smaller step for the same change in its output.
+_LEARNING_RATE_TIMES_WIDTH = 0.6
+_HIGHEST_LEARNING_RATE = 0.01
+
+
+@dataclass(frozen=True)
+class AutoencoderPlan:
+    """`widths` are the encoder's layers down to the code; the decoder mirrors them."""
+
+    widths: Sequence[int]
+    updates: int
+    seed: int = 0
+    device: str = "cpu"
+    feeder: str = "arrow"
+
+
+def train_autoencoder(x: FloatArray, known: BoolArray, plan: AutoencoderPlan) -> dict[str, np.ndarray]:
+    """Learn to reconstruct standardised rows. Cells not `known` were filled in, and add no loss."""
+    with seeded(plan.seed):
+        network = _network(x.shape[1], plan.widths).to(plan.device)
+    peak = min(_LEARNING_RATE_TIMES_WIDTH / max(plan.widths), _HIGHEST_LEARNING_RATE)
+    optimiser = torch.optim.Adam(network.parameters(), peak, betas=(0.9, 0.99), fused=True)
+    with open_feed({"x": x.astype(np.float32), "known": known.astype(np.float32)}, plan.feeder) as feed:
+        for update, (rows, weight) in enumerate(islice(_batches(feed, plan), plan.updates)):
+            progress = (update + 0.5) / plan.updates
+            optimiser.param_groups[0]["lr"] = peak * min(20 * progress, 1 - progress)
+            optimiser.zero_grad()
+            ((network(rows) - rows) * weight).square().mean().backward()
+            optimiser.step()
+    return state_arrays(network)
+
+
+def reconstruct(arrays: Mapping[str, np.ndarray], x: FloatArray) -> FloatArray:
+    layers = sorted({int(name.partition(".")[0]) for name in arrays})
+    linear = {layers[len(layers) // 2 - 1], layers[-1]}
+    weights = {layer: arrays[f"{layer}.weight"].T.astype(float) for layer in layers}
+    out = np.empty(x.shape)
+    for start in range(0, len(x), _BLOCK_ROWS):
+        h = x[start : start + _BLOCK_ROWS]
+        for layer in layers:
+            h = h @ weights[layer] + arrays[f"{layer}.bias"]
+            if layer not in linear:
+                np.maximum(h, 0, out=h)
+        out[start : start + _BLOCK_ROWS] = h
+    return out
+
+
+def _network(inputs: int, widths: Sequence[int]) -> torch.nn.Sequential:
+    """The code and the output are linear: a narrow code cannot spare the units that ReLU kills."""
+    layers: list[torch.nn.Module] = []
+    for sizes in ([inputs, *widths], [*reversed(widths), inputs]):
+        for before, after in pairwise(sizes):
+            layers += [torch.nn.Linear(before, after), torch.nn.ReLU()]
+        layers.pop()
+    return torch.nn.Sequential(*layers)
+
+
+def _batches(feed: Feed, plan: AutoencoderPlan) -> Iterator[tuple[torch.Tensor, torch.Tensor]]:
+    """Yield batches epoch after epoch, shuffled within each block of the feed."""
+    random = np.random.default_rng(plan.seed)
+    while True:
+        for block in feed.blocks():
+            order = random.permutation(len(block["x"]))
+            x, known = (torch.from_numpy(block[name][order]).to(plan.device) for name in ("x", "known"))
+            count = max(len(order) // _BATCH_ROWS, 1)
+            yield from zip(x.tensor_split(count), known.tensor_split(count), strict=True)
