@@ -7,6 +7,7 @@ import sys
 import typer
 
 from ..udfs.errors import InputError
+from .commands.loading import ingest, init
 from .commands.simulating import simulate
 
 app = typer.Typer(
@@ -16,7 +17,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (simulate,):
+for command in (
+    simulate,
+    init,
+    ingest,
+):
     app.command()(command)
 
 

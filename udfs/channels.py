@@ -46,6 +46,7 @@ _KNOWN = (
     Channel("yaw_error", "yaw error", "°", -180, 180, "rotor", is_direction=True),
     Channel("wind_direction", "wind direction", "°", 0, 360, is_direction=True),
     Channel("nacelle_direction", "nacelle direction", "°", 0, 360, is_direction=True),
+    Channel("estimated_wind_speed", "estimated wind speed", "m/s", 0, 80),
     Channel("possible_power", "possible power", "kW", -1_000, 30_000),
     Channel("power_setpoint", "power set point", "kW", -1_000, 30_000),
     Channel("reactive_power", "reactive power", "kvar", -30_000, 30_000),
@@ -103,6 +104,7 @@ class Glossary:
     """Describes any channel name: from the settings, from the known ones, or by the name's own form."""
 
     def __init__(self, custom: Mapping[str, ChannelSettings] | None = None) -> None:
+        self.custom_names = tuple(custom or ())
         self._channels = dict(KNOWN_CHANNELS)
         for name, changes in (custom or {}).items():
             self._channels[name] = replace(self[name], **changes.model_dump(exclude_none=True))

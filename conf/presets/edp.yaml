@@ -1,1 +1,49 @@
+# EDP Open Data (CC BY-SA 4.0): four turbines of 2 MW.
 farm: edp
+rated_power_kw: 2000
+cut_in_speed: 4
+columns:
+  wind_speed: Amb_WindSpeed_Avg
+  power: Grd_Prod_Pwr_Avg
+  ambient_temp: Amb_Temp_Avg
+  rotor_speed: Rtr_RPM_Avg
+  generator_speed: Gen_RPM_Avg
+  pitch_angle: Blds_PitchAngle_Avg
+  yaw_error: Amb_WindDir_Relative_Avg
+  wind_direction: Amb_WindDir_Abs_Avg
+  nacelle_direction: Nac_Direction_Avg
+  estimated_wind_speed: Amb_WindSpeed_Est_Avg
+  possible_power: Grd_Prod_PsblePwr_Avg
+  reactive_power: Grd_Prod_ReactPwr_Avg
+  power_factor: Grd_Prod_CosPhi_Avg
+  grid_frequency: Grd_Prod_Freq_Avg
+  voltage_1: Grd_Prod_VoltPhse1_Avg
+  voltage_2: Grd_Prod_VoltPhse2_Avg
+  voltage_3: Grd_Prod_VoltPhse3_Avg
+  current_1: Grd_Prod_CurPhse1_Avg
+  current_2: Grd_Prod_CurPhse2_Avg
+  current_3: Grd_Prod_CurPhse3_Avg
+  gearbox_bearing_temp: Gear_Bear_Temp_Avg
+  gearbox_oil_temp: Gear_Oil_Temp_Avg
+  generator_bearing_temp: Gen_Bear_Temp_Avg
+  generator_bearing_2_temp: Gen_Bear2_Temp_Avg
+  generator_winding_1_temp: Gen_Phase1_Temp_Avg
+  generator_winding_2_temp: Gen_Phase2_Temp_Avg
+  generator_winding_3_temp: Gen_Phase3_Temp_Avg
+  generator_slip_ring_temp: Gen_SlipRing_Temp_Avg
+  transformer_winding_1_temp: HVTrafo_Phase1_Temp_Avg
+  transformer_winding_2_temp: HVTrafo_Phase2_Temp_Avg
+  transformer_winding_3_temp: HVTrafo_Phase3_Temp_Avg
+  hydraulic_oil_temp: Hyd_Oil_Temp_Avg
+  converter_grid_side_temp: Grd_InverterPhase1_Temp_Avg
+  converter_rotor_side_1_temp: Grd_RtrInvPhase1_Temp_Avg
+  converter_rotor_side_2_temp: Grd_RtrInvPhase2_Temp_Avg
+  converter_rotor_side_3_temp: Grd_RtrInvPhase3_Temp_Avg
+  converter_water_temp: Cont_VCP_WtrTemp_Avg
+  converter_choke_temp: Cont_VCP_ChokcoilTemp_Avg
+  converter_board_temp: Cont_VCP_Temp_Avg
+  nacelle_temp: Nac_Temp_Avg
+  spinner_temp: Spin_Temp_Avg
+  controller_top_temp: Cont_Top_Temp_Avg
+  controller_hub_temp: Cont_Hub_Temp_Avg
+  busbar_temp: Grd_Busbar_Temp_Avg

@@ -1,0 +1,88 @@
+"""From a file to records and reports: the whole of one reading task."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pyarrow as pa
+
+from ..channels import Glossary
+from ..errors import InputError
+from .containers import open_tables, refusing_damage
+from .findings import Findings
+from .layout import Layout, plan_signals
+from .logs import LogLayout, LogReader, plan_log
+from .records import EVENT_RECORDS, RECORDS, TABLE_BITS, Report
+from .settings import ExportSettings
+from .signals import SignalReader
+from .table import Chunk, NotSuchData, RawTable
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads signals, or with `events` logs. Bad input comes back as a report, so it survives any task."""
+
+    settings: ExportSettings
+    glossary: Glossary
+    events: bool = False
+
+    @property
+    def schema(self) -> pa.Schema:
+        return EVENT_RECORDS if self.events else RECORDS
+
+    def plan(self, table: RawTable, findings: Findings) -> Layout | LogLayout:
+        if table.guessed_encoding:
+            findings.guess(
+                ("file", "encoding"), table.guessed_encoding, f"the text is taken as {table.guessed_encoding}"
+            )
+        if self.events:
+            return plan_log(table, self.settings, findings)
+        return plan_signals(table, self.settings, self.glossary, findings)
+
+    def read_table(
+        self, table: RawTable, layout: Layout | LogLayout, chunks: Iterable[Chunk], report: Report
+    ) -> Iterator[pa.RecordBatch]:
+        if isinstance(layout, LogLayout):
+            return LogReader(table, layout, self.settings, report).records(chunks)
+        return SignalReader(table, layout, self.settings, report).records(chunks)
+
+    def read_file(self, number: int, path: str, data: bytes | None = None) -> Iterator[pa.RecordBatch]:
+        """Read the load's `number`th input, from `data` if it is not a local file."""
+        opener = partial(Path(path).open, "rb") if data is None else partial(io.BytesIO, data)
+        report = Report(number << TABLE_BITS, path)
+        try:
+            with refusing_damage(path):
+                for table in open_tables(path, opener, self.settings.file):
+                    yield from self._read_if_such(table, report)
+                    yield report.record(self.schema)
+                    report = Report(report.table + 1, path)
+        except InputError as error:
+            report.refusal = str(error)
+            yield report.record(self.schema)
+
+    def _read_if_such(self, table: RawTable | NotSuchData, report: Report) -> Iterator[pa.RecordBatch]:
+        findings = Findings()
+        try:
+            if isinstance(table, NotSuchData):
+                raise table
+            report.source, layout = table.source, self.plan(table, findings)
+        except NotSuchData as error:
+            report.refusal, report.is_passed_over = str(error), True
+            return
+        report.notes = findings.notes()
+        yield from self.read_table(table, layout, table.chunks(), report)
+
+
+def check_reports(reports: Mapping[int, Report], named: Iterable[int]) -> None:
+    """Raise the first refusal. Only an input that the user did not name may hold nothing of the kind."""
+    usable = {table >> TABLE_BITS for table, report in reports.items() if not report.refusal}
+    needed = set(named) - usable
+    refusals = [
+        report.refusal
+        for table, report in reports.items()
+        if report.refusal and (not report.is_passed_over or not usable or table >> TABLE_BITS in needed)
+    ]
+    if refusals:
+        raise InputError(refusals[0] + (f" ({len(refusals) - 1} more are refused.)" if refusals[1:] else ""))

@@ -1,0 +1,55 @@
+"""What signals and logs share: telling rows of data from blanks, comments and repeated headers."""
+
+import numpy as np
+
+from ..arrays import BoolArray
+from ..errors import InputError
+from .identity import titled_turbine
+from .roles import key, names_time
+from .table import Chunk, RawTable
+
+
+def sort_out(
+    table: RawTable, chunk: Chunk, untimed: BoolArray, allow_short: bool
+) -> tuple[BoolArray, np.ndarray]:
+    """Return which rows count as read, and for each the reason to set it aside, or None."""
+    counted, reasons = np.ones(len(chunk), bool), np.where(untimed, "unreadable_time", None)
+    misfits = [n for n, cells in chunk.misfits.items() if len(cells) > len(table.header) or not allow_short]
+    ragged = np.isin(chunk.lines, misfits)
+    reasons[ragged] = "wrong_cell_count"
+    if (ragged & ~untimed).sum() * 2 > max((~untimed).sum(), 2):
+        line = int(chunk.lines[ragged & ~untimed][0])
+        raise InputError(
+            f"{table.place(line)}: {len(chunk.misfits[line])} cells under a header of {len(table.header)}, as in "
+            "most rows. Quote cells that hold the delimiter, or set file.delimiter or file.header_row."
+        )
+    positions = np.flatnonzero(untimed)
+    for position, cells in zip(positions, chunk.take(positions).cells(), strict=True):
+        counted[position] = not _is_furniture(table, cells, chunk.lines[position])
+    return counted, reasons
+
+
+def _is_furniture(table: RawTable, cells: list[str], line: int) -> bool:
+    """Files that were joined repeat their title and header. If those differ, so does the rows' meaning."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if not filled:
+        return True
+    for known in (table.header, table.units):
+        if (
+            all(
+                name.startswith("column ") or key(name.split(" #")[0]) == key(cell)
+                for name, cell in zip(known, cells, strict=False)
+            )
+            and known
+        ):
+            return True
+    other = titled_turbine([" ".join(filled)]) if len(filled) <= 2 else None
+    is_header = (
+        len(filled) > 1 and any(map(names_time, filled)) and not any(cell[0].isdigit() for cell in filled)
+    )
+    if is_header or (other and other != titled_turbine(table.title)):
+        raise InputError(
+            f"{table.place(line)}: another table starts here, with other columns, units or turbine. "
+            "Split the file at this line."
+        )
+    return filled[0].startswith(("#", "//")) and len(filled) * 2 <= max(len(table.header), 2)
