@@ -84,7 +84,8 @@ def _find_remote(lake: Lake, text: str) -> list[Found]:
         found = [entry for status in matches for entry in below(status, is_named)]
     except Py4JJavaError as error:
         raise InputError(
-            f"Cannot list {text}: {error.java_exception.getMessage()}. Check the URI and Spark's access to it."
+            f"Cannot list {text}: {error.java_exception.getMessage()}. "
+            "Check the URI and Spark's access to it."
         ) from None
     if not found:
         raise InputError(f"There is no file or table at {text}. Check the URI.")

@@ -103,6 +103,7 @@ def load(
         plan = None if reader.events else _tidying(lake, reader, reports)
         with cached(_tidy_signals(lake, rows, plan) if plan else _tidy_events(rows)) as tidied:
             reports = combine(texts + _report_texts(tidied))
+            check_reports(reports)
             shown = ["part", "line", "reason", "farm_id", "turbine_id", "ts", "content"]
             aside = read.select(*shown).union(tidied.select(*shown)).where("reason IS NOT NULL")
             rows = tidied.where(_IS_ROW)

@@ -26,6 +26,7 @@ class Clock:
     zone: tzinfo = UTC
     day_first: bool = True
     form: str | None = None
+    is_zone_assumed: bool = False
 
     def read(self, chunk: Chunk) -> Stamps:
         return read_stamps([chunk.columns[position] for position in self.columns], self.day_first, self.form)
@@ -74,7 +75,7 @@ def plan_clock(
     findings: Findings,
     also: tuple[int, ...] = (),
 ) -> Clock:
-    """Settle the date order, from the whole of the table and the columns in `also` if need be, and the zone."""
+    """Settle the zone, and the date order from the whole table. The columns in `also` share both."""
     if len(columns) > 2 and not settings.format:
         raise InputError(
             f"{table.source}: time.column names {len(columns)} columns. Set time.format for them."
@@ -98,7 +99,8 @@ def plan_clock(
         )
         findings.ambiguous(table.place(first.lines[0]), cause, ("time", "format"))
     on_the_wall = (~stamps.is_utc & (stamps.micros != NO_TIME)).any()
-    return replace(clock, zone=_zone(table, columns, settings, findings if on_the_wall else Findings(True)))
+    zone = _zone(table, columns, settings, findings if on_the_wall else Findings(drafting=True))
+    return replace(clock, zone=zone or UTC, is_zone_assumed=zone is None)
 
 
 def _day_first(table: RawTable, columns: tuple[int, ...], settings: TimeSettings, findings: Findings) -> bool:
@@ -157,15 +159,21 @@ def _continuous_order(cells: pa.Array) -> bool | None:
     return bool(following[0]) if following[0] != following[1] else None
 
 
-def _zone(table: RawTable, columns: tuple[int, ...], settings: TimeSettings, findings: Findings) -> tzinfo:
-    if settings.zone:
-        return parse_zone(settings.zone) or UTC
+def _zone(
+    table: RawTable, columns: tuple[int, ...], settings: TimeSettings, findings: Findings
+) -> tzinfo | None:
     headers = " ".join(table.header[c] + " " + "".join(table.units[c : c + 1]) for c in columns).strip()
     titles = [
         m[1] for line in table.title if (m := re.search(r"(?i)(?:time ?zone|zeitzone|时区)\W+?(.+)", line))
     ]
     stated = zone_in(headers) or next((zone_in(text) or text.strip(" :") for text in titles), None)
     zone = parse_zone(stated) if stated else None
+    if settings.zone:
+        if zone and zone != parse_zone(settings.zone):
+            findings.remark(
+                "zone", f"the file says {stated}, and time.zone overrides it with {settings.zone}"
+            )
+        return parse_zone(settings.zone)
     # Windows labels a zone with its winter offset: "(UTC+01:00) Amsterdam, Berlin".
     if zone and not any(re.match(r"\W*\((UTC|GMT)[^)]*\) *(?!Coord)\w", text) for text in titles):
         if stated and stated.upper() in ("CET", "EET", "WET"):
@@ -177,7 +185,7 @@ def _zone(table: RawTable, columns: tuple[int, ...], settings: TimeSettings, fin
         findings.ambiguous(table.source, cause, ("time", "zone"))
     else:
         findings.guess(("time", "zone"), "UTC", "the stamps name no zone, and are taken as UTC")
-    return UTC
+    return None
 
 
 class DoubledHours:

@@ -1,6 +1,7 @@
 """What a log's codes and words mean: the kind of an event, and its component."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -68,7 +69,7 @@ def guess_component(text: str) -> str | None:
 
 
 def snake_case(text: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", text.casefold()))
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).casefold()))
 
 
 def finer_class(text: str, component: str | None) -> str | None:

@@ -110,6 +110,9 @@ def _study(table: RawTable | NotSuchData, readers: list[Reader]) -> tuple[bool, 
             refusals.append(error)
             continue
         if isinstance(layout, LogLayout):
+            # A status beside many unknown columns is a table of signals.
+            if refusals and layout.is_state_changes and len(table.header) > len(layout.columns) + 5:
+                break
             _list_codes(table, layout, reader.settings, findings)
         return reader.events, findings
     return _without_channels(table, readers[0], refusals[0])

@@ -66,6 +66,7 @@ def read_export(
         ordered = rows.sort_by([(name, "ascending") for name in _KEY]).to_batches(10_000)
         rows, later, more = _split(pa.Table.from_batches(tidy(ordered, plan), plan.schema))
         aside, reports = pa.concat_tables([aside, later]), combine(texts + more)
+        check_reports(reports)
         channels = [f"_{name}" for name in plan.channels]
         frame = rows.select(_KEY + channels).rename_columns(_KEY + plan.channels).to_pandas()
         loaded = sum(report.rows_loaded for report in reports.values())

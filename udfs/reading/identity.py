@@ -1,6 +1,7 @@
 """Which farm and turbine a row belongs to: by a column, a header, the title or the file's name."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from .table import Chunk, RawTable, as_objects, as_text, quoted
 from .vocabulary import KNOWN_MEANINGS, meanings
 
 ONLY_SIGNAL = "*"
-_USUAL_ID = r"(?<![A-Za-z0-9])((?i:WTG|WEC|WEA|WT|TURBINE|T)[-_ ]?\d{1,5}|[A-Z]\d{5})(?![A-Za-z0-9])"
+_USUAL_ID = r"(?<![^\W_])((?:(?i:WTG|WEC|WEA|WT|TURBINE)|T)[-_ ]?\d{1,3}|[Tt]\d\d+|[A-Z]\d{5})(?![^\W_])"
 _GREENBYTE_NAME = r"^(?:Turbine_Data|Status)_(.+?)_\d{4}-\d\d-\d\d"
 _DATE = r"(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?"
 _NAME_BEFORE_DATE = rf"^(.+?)(?:[-_ ]+{_DATE}(?!\d).*)?$"
@@ -42,7 +43,15 @@ class Identity:
 
 
 def _ids(chunk: Chunk, column: int | None, constant: str | None) -> np.ndarray:
-    return np.full(len(chunk), constant, object) if column is None else as_objects(chunk.columns[column])
+    """Ids that look the same are the same: one kind of space, and one way to write an accent."""
+    if column is None:
+        return np.full(len(chunk), constant, object)
+    encoded = as_text(chunk.columns[column]).dictionary_encode()
+    plain = [
+        unicodedata.normalize("NFC", " ".join(text.split())) or None
+        for text in encoded.dictionary.to_pylist()
+    ]
+    return np.array([*plain, None], object)[encoded.indices.fill_null(len(plain)).to_numpy()]
 
 
 def plan_farm(table: RawTable, settings: ExportSettings, findings: Findings) -> Identity:
@@ -53,7 +62,7 @@ def plan_farm(table: RawTable, settings: ExportSettings, findings: Findings) -> 
         if len(farms) > 1:
             raise InputError(
                 f'{table.source}: column "{table.header[column]}" names several farms, {quoted(farms, 3)}, '
-                f"whose turbines would be mixed up in {settings.farm}. Leave out --farm, and set farm to null."
+                f"whose turbines would be mixed in {settings.farm}. Leave out --farm, and set farm to null."
             )
     if settings.farm or not farms:
         if not settings.farm:
@@ -102,8 +111,12 @@ def named_turbine(table: RawTable, settings: ExportSettings, findings: Findings,
     if found := _search(_GREENBYTE_NAME, table.names):
         return found.replace("_", " ")
     if found := _search(_USUAL_ID, [*table.names, *table.title]):
-        if _search(_USUAL_ID, table.names):
-            findings.guess(("turbine", "file_pattern"), _USUAL_ID)
+        doubt = (
+            "" if found in _nearest_name(table) else f'a folder, file or title gives the turbine, "{found}"'
+        )
+        findings.guess(
+            ("turbine", "file_pattern"), _USUAL_ID if _search(_USUAL_ID, table.names) else None, doubt
+        )
         return found
     if not needed:
         return None

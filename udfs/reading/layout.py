@@ -5,19 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..arrays import FloatArray
 from ..channels import Channel, Glossary
 from ..errors import InputError
 from .clock import Clock, named_columns, plan_clock, time_columns
 from .findings import Findings
+from .half_days import Noons, find_noons
 from .identity import ONLY_SIGNAL, Identity, named_turbine, plan_farm, split_turbines, turbine_column
 from .limits import MAX_CHANNELS, check_columns
 from .names import Mapper, anonymous_preset, guess_channel, split_unit, unit_fits
 from .roles import BRACKETS, TIME_ROLES, by_role, find
 from .scales import infer_units
 from .settings import RESERVED_NAMES, ExportSettings
-from .table import NotSuchData, RawTable, as_objects, quoted
+from .table import Chunk, NotSuchData, RawTable, as_objects, as_text, quoted
 from .units import SHARE_OF_RATED, Unit, parse_unit
 from .values import NumberReader
 from .vocabulary import words
@@ -50,6 +53,13 @@ class Layout:
     identity: Identity
     signals: list[Signal]
     tags: Tags | None
+    noons: Noons | None = None
+
+    def series(self, chunk: Chunk) -> np.ndarray:
+        """Return a text for each row that it shares with the rows of its turbine and tag."""
+        positions = [self.identity.farm_column, self.identity.turbine_column, self.tags and self.tags.tag]
+        texts = [as_text(chunk.columns[p]).fill_null("") for p in positions if p is not None]
+        return as_objects(pc.binary_join_element_wise(pa.repeat("of", len(chunk)), *texts, "\n"))
 
 
 def plan_signals(table: RawTable, settings: ExportSettings, glossary: Glossary, findings: Findings) -> Layout:
@@ -69,6 +79,15 @@ def plan_signals(table: RawTable, settings: ExportSettings, glossary: Glossary, 
     pattern = settings.turbine.header_pattern
     owners = split_turbines(list(labels), pattern, mapper.knows) if pattern or column is None else {}
     signals = _signals(table, labels, owners, mapper, settings, glossary, findings)
+    has = {role for role in ("end", "duration", "code", "remark", "component") if by_role(table.header, role)}
+    # Many logs record the wind and the power at each event.
+    if (
+        has & {"end", "duration"}
+        and has - {"end", "duration"}
+        and len(signals) <= 3
+        and not settings.time.column
+    ):
+        raise NotSuchData(f"{table.source} looks like a log. Load it with --events, or else set time.column.")
     if not owners:
         only = named_turbine(table, settings, findings, needed=True) if column is None else None
         identity = replace(identity, turbine_column=column, turbine_id=only)
@@ -84,7 +103,8 @@ def plan_signals(table: RawTable, settings: ExportSettings, glossary: Glossary, 
         }
     clock = plan_clock(table, time, settings.time, findings)
     signals = _with_inferred_units(table, signals, tags, settings, glossary, findings)
-    return Layout(clock, _stamp_is_end(table, time, settings, findings), identity, signals, tags)
+    layout = Layout(clock, _stamp_is_end(table, time, settings, findings), identity, signals, tags)
+    return replace(layout, noons=find_noons(table, clock, layout.series, findings))
 
 
 def _time_columns(table: RawTable, settings: ExportSettings) -> tuple[int, ...]:
@@ -188,10 +208,7 @@ def _signals(
 def _only_channel(table: RawTable, name: str, unit: str | None, findings: Findings) -> dict[str, str]:
     """With nothing but turbines in the header, the title or the file's name has to say what they show."""
     unit = split_unit(name)[1] or unit
-    texts = [
-        re.sub(r"^\W*(\w+ ?[:=])?|[-_ ]*(19|20)\d\d.*", "", text) for text in (*table.title, *table.names[:2])
-    ]
-    guesses = [guess for text in (*texts, "") if (guess := guess_channel(text, unit))]
+    guesses = [guess for text in (*_captions(table), "") if (guess := guess_channel(text, unit))]
     if not guesses:
         raise NotSuchData(
             f"{table.source}: each column is a turbine, and nothing says what it measures. "
@@ -202,8 +219,13 @@ def _only_channel(table: RawTable, name: str, unit: str | None, findings: Findin
     return {channel: name}
 
 
+def _captions(table: RawTable) -> list[str]:
+    """Return the title's lines and the table's names, without a label before or a date after."""
+    return [re.sub(r"^\W*(\w+ ?[:=])?|[-_ ]*(19|20)\d\d.*", "", t) for t in (*table.title, *table.names[:2])]
+
+
 def _titled_unit(table: RawTable) -> str | None:
-    return next((unit for text in (*table.title, *table.names[:2]) if (unit := split_unit(text)[1])), None)
+    return next((unit for text in _captions(table) if (unit := split_unit(text)[1])), None)
 
 
 def _unit(

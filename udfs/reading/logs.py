@@ -163,7 +163,7 @@ class LogReader:
         frame[["kind", "component", "fault_class", "code", "remark"]] = np.array(meant, object)
         if not (layout.end or "duration" in layout.columns or layout.is_state_changes):
             ended = np.where(frame["kind"].isin(_LASTING), started, NO_TIME)
-        # The id leaves out the end and the meaning, so that a later export or a new mapping updates the event.
+        # The id leaves out the end and the meaning, so a later export or a new mapping updates the event.
         keys = zip(frame["farm_id"], frame["turbine_id"], started.tolist(), entries, strict=True)
         ids = [hashlib.sha256(json.dumps(key).encode()).hexdigest()[:32] for key in keys]
         aside, cells = np.flatnonzero(pd.notna(reasons)), absent.copy()

@@ -72,10 +72,21 @@ class Reader:
             report.refusal, report.is_passed_over = str(error), True
             return
         report.notes = findings.notes()
-        yield from self.read_table(table, layout, table.chunks(), report)
+        first_aside, any_usable = None, False
+        for records in self.read_table(table, layout, table.chunks(), report):
+            any_usable |= records.column("reason").null_count > 0
+            first_aside = first_aside or next(iter(records.select(["line", "reason"])[:1].to_pylist()), None)
+            yield records
+        if first_aside is None:
+            report.notes = ["it has a header and no rows"]
+        elif not any_usable:
+            raise InputError(
+                f"{table.place(first_aside['line'])}: this row has {first_aside['reason']}, and no other "
+                "can be loaded. Check the file, and the mapping that `rotorwatch init` prints for it."
+            )
 
 
-def check_reports(reports: Mapping[int, Report], named: Iterable[int]) -> None:
+def check_reports(reports: Mapping[int, Report], named: Iterable[int] = ()) -> None:
     """Raise the first refusal. Only an input that the user did not name may hold nothing of the kind."""
     usable = {table >> TABLE_BITS for table, report in reports.items() if not report.refusal}
     needed = set(named) - usable

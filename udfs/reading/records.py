@@ -49,6 +49,8 @@ class Report:
     groups: list[list[str]] = field(default_factory=list)
     stamp_is_end: bool = False
     has_lines: bool = True
+    # How stamps with no offset were read: as an `assumed` UTC, or at a `fixed` offset that was given.
+    wall_clock: str = ""
     notes: list[str] = field(default_factory=list)
     refusal: str = ""
     is_passed_over: bool = False
@@ -66,6 +68,7 @@ def combine(texts: Iterable[str]) -> dict[int, Report]:
             known.rows_loaded += report.rows_loaded
             known.checksum += report.checksum
             known.notes = list(dict.fromkeys(known.notes + report.notes))
+            known.wall_clock = known.wall_clock or report.wall_clock
             known.refusal = known.refusal or report.refusal
     return dict(sorted(reports.items()))
 

@@ -20,8 +20,8 @@ def sort_out(
     if (ragged & ~untimed).sum() * 2 > max((~untimed).sum(), 2):
         line = int(chunk.lines[ragged & ~untimed][0])
         raise InputError(
-            f"{table.place(line)}: {len(chunk.misfits[line])} cells under a header of {len(table.header)}, as in "
-            "most rows. Quote cells that hold the delimiter, or set file.delimiter or file.header_row."
+            f"{table.place(line)}: {len(chunk.misfits[line])} cells under a header of {len(table.header)}, "
+            "as in most rows. Quote cells that hold the delimiter, or set file.delimiter or file.header_row."
         )
     positions = np.flatnonzero(untimed)
     for position, cells in zip(positions, chunk.take(positions).cells(), strict=True):
@@ -49,7 +49,7 @@ def _is_furniture(table: RawTable, cells: list[str], line: int) -> bool:
     )
     if is_header or (other and other != titled_turbine(table.title)):
         raise InputError(
-            f"{table.place(line)}: another table starts here, with other columns, units or turbine. "
+            f"{table.place(line)}: another table starts here, with other columns or turbine. "
             "Split the file at this line."
         )
     return filled[0].startswith(("#", "//")) and len(filled) * 2 <= max(len(table.header), 2)

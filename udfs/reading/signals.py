@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow.compute as pc
 from ..arrays import FloatArray, IntArray
 from .clock import DoubledHours
 from .findings import Findings
+from .half_days import on_full_clock
 from .layout import Layout, Signal, Tags, fitted_unit
 from .records import GROUP_BITS, RECORDS, Report, batch, content, pack
 from .rows import sort_out
@@ -43,15 +45,21 @@ class SignalReader:
         for chunk in filter(len, chunks):
             stamps = self._layout.clock.read(chunk)
             counted, reasons = sort_out(self._table, chunk, stamps.micros == NO_TIME, allow_short=False)
+            if (noons := self._layout.noons) is not None:
+                full = on_full_clock(stamps.micros, self._layout.series(chunk), chunk.lines, noons)
+                reasons[pd.isna(reasons) & (full == NO_TIME)] = "ambiguous_time"
+                stamps = replace(stamps, micros=full)
             micros, waiting = stamps.micros.copy(), np.zeros(len(chunk), bool)
             wall = ~stamps.is_utc & pd.isna(reasons)
             micros[wall] = to_utc(stamps.micros[wall], zone)
-            if zone.utcoffset(None) is None:
+            if zone.utcoffset(None) is not None and wall.any():
+                self._report.wall_clock = "assumed" if self._layout.clock.is_zone_assumed else "fixed"
+            elif wall.any():
                 changing = wall & (micros == NO_TIME)
                 either = to_utc(stamps.micros[changing], zone, np.ones(changing.sum(), bool))
                 waiting[changing] = either != NO_TIME
                 reasons[changing & ~waiting] = "nonexistent_time"
-                doubled.observe(self._series(chunk)[wall & ~changing], stamps.micros[wall & ~changing])
+                doubled.observe(self._layout.series(chunk)[wall & ~changing], stamps.micros[wall & ~changing])
             if waiting.any():
                 held.append((chunk.take(np.flatnonzero(waiting)), stamps.micros[waiting]))
             rows = np.flatnonzero(counted & ~waiting)
@@ -65,21 +73,15 @@ class SignalReader:
     ) -> Iterator[pa.RecordBatch]:
         """The doubled hour waits for the end of the file, because a chunk may end inside it."""
         wall = np.concatenate([micros for _, micros in held])
-        first, known = doubled.resolve(np.concatenate([self._series(chunk) for chunk, _ in held]), wall)
+        first, known = doubled.resolve(
+            np.concatenate([self._layout.series(chunk) for chunk, _ in held]), wall
+        )
         known &= self._table.has_lines
         micros = np.where(known, to_utc(wall, self._layout.clock.zone, first), NO_TIME)
         start = 0
         for chunk, _ in held:
             rows = slice(start, start := start + len(chunk))
             yield from self._emit(chunk, micros[rows], np.where(known[rows], None, "ambiguous_time"))
-
-    def _series(self, chunk: Chunk) -> np.ndarray:
-        identity, tags = self._layout.identity, self._layout.tags
-        positions = [identity.farm_column, identity.turbine_column, tags.tag if tags else None]
-        texts = [as_text(chunk.columns[p]).fill_null("") for p in positions if p is not None]
-        return (
-            as_objects(pc.binary_join_element_wise(*texts, "x", "\n")) if texts else np.full(len(chunk), "x")
-        )
 
     def _emit(self, chunk: Chunk, micros: IntArray, reasons: np.ndarray) -> Iterator[pa.RecordBatch]:
         identity, tags = self._layout.identity, self._layout.tags

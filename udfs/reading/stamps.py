@@ -19,14 +19,18 @@ SECOND = 10**6
 DAY = 86_400 * SECOND
 _EARLIEST, _LATEST = (pd.Timestamp(year, 1, 1).value // 1000 for year in (1980, 2200))
 _EXCEL_DAYS_BEFORE_1970 = 25_569
+_ANY_DAY = np.datetime64("2000-01-01")
 
 _STAMP = (
     r"(?i)^'?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
-    r"(?P<a>\d{1,4}|\pL{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. 年]+)(?P<b>\d\d?|\pL{3,9})(?:st|nd|rd|th)?[-/., 月]+"
+    r"(?P<a>\d{1,4}|[a-zà-ü]{3,9})(?:st|nd|rd|th)?[-/. 年]+"
+    r"(?P<b>\d\d?|[a-zà-ü]{3,9})(?:st|nd|rd|th)?[-/., 月]+"
     r"(?P<c>\d{4}|\d\d?)[日.]?"
-    r"(?:(?:[T ,_:-]+| at )(?P<hour>\d\d?)[:.h时](?P<minute>\d\d?)分?(?:[:.]?(?P<second>\d\d?(?:[.,]\d+)?)秒?)?"
-    r" *(?:(?P<half>[ap])\.? ?m\.?)?)? *(?P<zone>(?:[-+(\[\pL].*)?)$"
+    r"(?:(?:[T ,_:-]+| at )(?P<hour>\d\d?)[:.h时](?P<minute>\d\d?)分?"
+    r"(?:[:.]?(?P<second>\d\d?(?:[.,]\d+)?)秒?)?"
+    r" *(?:(?P<half>[ap])\.? ?m\.?)?)? *(?P<zone>(?:[-+(\[a-z].*)?)$"
 )
+_DATE_AND_CLOCK = r"^\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:[\d:.]+( ?[AP]M)?$"
 _COMPACT_DATE = r"^((?:19|20)\d\d)(\d\d)(\d\d)"
 _COMPACT_TIME = r"[T _-]?(\d\d):?(\d\d):?(\d\d)?( ?Z| ?[-+][\d:]+)?$"
 _MONTH_NAMES = (
@@ -114,6 +118,10 @@ def _read(cells: pa.Array, day_first: bool) -> Stamps:
             return _typed(text.cast(kind))
         except pa.ArrowInvalid:
             continue
+    # Dates and times of day each repeat far more than whole stamps do.
+    if text.null_count < len(text) and pc.all(pc.match_substring_regex(text, _DATE_AND_CLOCK)).as_py():
+        halves = pc.split_pattern(text.fill_null(" "), " ", max_splits=1)
+        return _with_clock(_read(pc.list_element(halves, 0), day_first), pc.list_element(halves, 1))
     encoded = text.fill_null("").dictionary_encode()
     stamps, where = _written(encoded.dictionary, day_first), encoded.indices.to_numpy()
     return Stamps(stamps.micros[where], stamps.is_utc[where])
@@ -208,14 +216,15 @@ def _in_their_zones(micros: IntArray, zones: pa.Array) -> Stamps:
 
 def _with_clock(dates: Stamps, clock: pa.Array) -> Stamps:
     """Add a time of day: text, a typed time, or Excel's fraction of a day."""
-    text = pc.replace_substring_regex(as_text(clock), r"^\d{4}-\d\d-\d\d[ T]", "")
+    encoded = as_text(clock).fill_null("?").dictionary_encode()
+    text = pc.replace_substring_regex(encoded.dictionary, r"^\d{4}-\d\d-\d\d[ T]", "")
     text = pc.replace_substring_regex(text, r"^(\d\d)(\d\d)(\d\d)?$", r"\1:\2\3")
-    day = 11_000  # 2000-02-13: any day would do
-    times = _read(pc.binary_join_element_wise(str(np.datetime64(day, "D")), text, " "), True)
-    fraction = _floats(text)
-    offset = np.where(times.micros == NO_TIME, np.nan, times.micros.astype(float) - day * DAY)
+    times = _written(pc.binary_join_element_wise(str(_ANY_DAY), text, " "), True)
+    offset = np.where(
+        times.micros == NO_TIME, np.nan, times.micros.astype(float) - _ANY_DAY.astype(int) * DAY
+    )
     # Whole hours would pass for fractions at 0 and 1, so a fraction needs all its neighbours to be one.
-    if not (fraction > 1).any():
+    if not ((fraction := _floats(text)) > 1).any():
         offset = np.where(np.isnan(fraction), offset, np.round(fraction * 86_400) * SECOND)
-    days = np.where(dates.micros == NO_TIME, np.nan, dates.micros // DAY)
-    return Stamps(_whole(days * DAY + offset), times.is_utc)
+    days, where = np.where(dates.micros == NO_TIME, np.nan, dates.micros // DAY), encoded.indices.to_numpy()
+    return Stamps(_whole(days * DAY + offset[where]), times.is_utc[where])

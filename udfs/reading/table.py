@@ -12,6 +12,7 @@ from ..arrays import IntArray
 from ..errors import InputError
 
 CHUNK_CELLS = 1_000_000
+_SAMPLE_ROWS = 20_000
 
 
 class NotSuchData(InputError):
@@ -59,7 +60,8 @@ class RawTable:
     def sample(self) -> Chunk:
         """The first rows."""
         empty = Chunk([pa.array([], pa.string())] * len(self.header), np.zeros(0, np.int64))
-        return next((chunk for chunk in self.chunks() if len(chunk)), empty)
+        first = next((chunk for chunk in self.chunks() if len(chunk)), empty)
+        return first.take(np.arange(min(len(first), _SAMPLE_ROWS)))
 
     def distinct(self, position: int) -> Iterator[pa.Array]:
         """Yield a column's values a part at a time, with few repeats."""

@@ -54,9 +54,8 @@ def _lines(source: str, opener: Opener, encoding: str) -> Iterator[str]:
         try:
             while block := text.read(1 << 18):
                 # Byte-order marks turn up wherever files were joined, and NULs where a logger lost power.
-                *lines, rest = (
-                    rest + block.replace("\ufeff", "").replace("\0", "").replace("\x1a", "")
-                ).split("\n")
+                block = block.replace("\ufeff", "").replace("\0", "").replace("\x1a", "")
+                *lines, rest = (rest + block).split("\n")
                 if len(lines[0] if lines else rest) > MAX_LINE_CHARACTERS:
                     raise InputError(
                         f"{source}, line {count + 1}: longer than the limit of {MAX_LINE_CHARACTERS:,} "
@@ -66,7 +65,7 @@ def _lines(source: str, opener: Opener, encoding: str) -> Iterator[str]:
                 yield from lines
         except UnicodeError:
             raise InputError(
-                f"{source}, after line {count}: the text is not valid {encoding}. Set file.encoding in the config."
+                f"{source}, after line {count}: the text is not {encoding}. Set file.encoding in the config."
             ) from None
         if rest:
             yield rest

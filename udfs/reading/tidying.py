@@ -14,7 +14,8 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..channels import Glossary
 from ..screening import _repeated as repeated_rows
 from ..turbine import Turbine
-from .intervals import usual_interval
+from .duplicates import is_doubled_hour, merge_rows
+from .intervals import interval_of, snapped
 from .records import GROUP_BITS, RECORDS, Report, batch, unpack
 from .scales import power_in_other_unit, temperature_jump
 from .stamps import SECOND
@@ -23,7 +24,6 @@ BLOCK_CELLS = 4_000_000
 DEFAULT_INTERVAL_SECONDS = 600
 # Tidying moves no stamp this far, so rows that end up further back than this are complete.
 _REACH = 2 * 3600 * SECOND
-_FEWEST_GAPS = 10
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,7 @@ class _Tidier:
     def __init__(self, plan: Tidying) -> None:
         self.plan, self.channels, self.schema = plan, plan.channels, plan.schema
         self.reports: dict[int, Report] = {}
+        self._intervals: dict[tuple[str, str], int | None] = dict(plan.intervals)
 
     def block(self, rows: pa.Table, is_last: bool) -> Generator[pa.RecordBatch, None, pa.Table]:
         """Tidy some of one turbine's records, and return those that later ones could still meet."""
@@ -88,21 +89,22 @@ class _Tidier:
         part, line, written = (rows[name].cast(pa.int64()).to_numpy() for name in ("part", "line", "ts"))
         values = np.full((len(rows), len(self.channels)), np.nan, np.float32)
         micros = written.copy()
-        known = self.plan.intervals.get((ids["farm_id"], ids["turbine_id"]))
-        packed, overall = rows["values"].combine_chunks(), _interval(written, known)
+        key = ids["farm_id"], ids["turbine_id"]
+        overall = self._intervals[key] = interval_of(written, self._intervals.get(key))
+        packed = rows["values"].combine_chunks()
         for number, own in pd.Series(part).groupby(part).indices.items():
             report = self.plan.reports[number >> GROUP_BITS]
-            columns = [self.channels.index(name) for name in report.groups[number % (1 << GROUP_BITS)]]
+            columns = [self.channels.index(name) for name in self._group(number)]
             values[np.ix_(own, columns)] = unpack(packed.take(own), len(columns))
-            step = _interval(written[own], overall)
+            step = interval_of(written[own], overall)
             micros[own] = (
-                _snapped(written[own], step)
+                snapped(written[own], step)
                 - report.stamp_is_end * (step or DEFAULT_INTERVAL_SECONDS) * SECOND
             )
             if report.stamp_is_end and not step:
                 self._note(
                     number,
-                    f"too few rows show the interval, so stamps moved back {DEFAULT_INTERVAL_SECONDS} s",
+                    f"too few rows show the interval; stamps move back {DEFAULT_INTERVAL_SECONDS} s",
                 )
         ready = np.ones(len(rows), bool) if is_last else micros < written[-1] - _REACH
         order = np.lexsort((line, part >> GROUP_BITS, micros))
@@ -115,7 +117,11 @@ class _Tidier:
         self, ids: dict[str, str], part: IntArray, line: IntArray, micros: IntArray, values: FloatArray
     ) -> Iterator[pa.RecordBatch]:
         slot = np.cumsum(np.r_[False, np.diff(micros) != 0])
-        reasons, merged = _merge(slot, values, self.plan.duplicates)
+        parts, where = np.unique(part, return_inverse=True)
+        held = pd.factorize(np.array([" ".join(self._group(number)) for number in parts.tolist()]))[0][where]
+        reasons, merged = merge_rows(slot, values, held, self.plan.duplicates)
+        conflicts = reasons == "conflicting_duplicate"
+        self._check_zone(part[conflicts], line[conflicts], micros[conflicts])
         starts = np.flatnonzero(np.r_[True, np.diff(slot) != 0])
         other_unit = self._check(ids["turbine_id"], part[starts], micros[starts], merged)
         reasons[other_unit[slot] & pd.isna(reasons)] = "unit_change"
@@ -135,31 +141,49 @@ class _Tidier:
         column = dict(zip(self.channels, values.T, strict=True))
         absent, other_unit = np.full(len(values), np.nan), np.zeros(len(values), bool)
 
-        def when(row: int) -> str:
-            return f"{pd.Timestamp(micros[row], unit='us'):%Y-%m-%d %H:%M} UTC"
-
         for rows, how in power_in_other_unit(column.get("power", absent), column.get("wind_speed", absent)):
             if not other_unit.any():
                 self._note(
                     part[rows.start],
-                    f"the unit of power changes: on {turbine} it is {how} from {when(rows.start)}. Those rows "
-                    "are set aside; load them with their own unit in units.power",
+                    f"the unit of power changes: on {turbine} it is {how} from "
+                    f"{_minute(micros[rows.start])} UTC. Those rows are set aside; load them with "
+                    "their own unit in units.power",
                 )
             other_unit[rows] = True
+        repeated = repeated_rows(values, micros * 1000, Turbine("", turbine))
+        for number in np.unique(part[repeated]):
+            self._note(
+                number, "some rows repeat the row before, and screening sets them aside as repeated_row"
+            )
         gaps = np.diff(micros)
-        for name in (name for name in self.channels if self.plan.glossary[name].is_temperature and len(gaps)):
-            if jump := temperature_jump(column[name], gaps <= 2 * np.median(gaps)):
+        # Across a gap or a dead link, a real temperature may move any distance.
+        adjacent = (gaps <= 2 * np.median(gaps if len(gaps) else 0)) & ~repeated[:-1]
+        for name in (name for name in self.channels if self.plan.glossary[name].is_temperature):
+            if jump := temperature_jump(column[name], adjacent):
                 self._note(
                     part[jump[0]],
-                    f"the unit of {name} seems to change between °C and {jump[1]} on {turbine} at {when(jump[0])}. "
-                    f"Split the file there, and load each part with its own units.{name}",
+                    f"the unit of {name} seems to change between °C and {jump[1]} on {turbine} at "
+                    f"{_minute(micros[jump[0]])} UTC. Split the file there, and set units.{name} for each part",
                 )
-        for number in np.unique(part[repeated_rows(values, micros * 1000, Turbine("", turbine))]):
-            self._note(
-                number,
-                "some rows repeat the row before; data_quality counts them as repeated_row, and no model sees them",
-            )
         return other_unit
+
+    def _check_zone(self, part: IntArray, line: IntArray, micros: IntArray) -> None:
+        """Rows that disagree only in the hour that a clock change doubles are on a local clock."""
+        if not is_doubled_hour(micros):
+            return
+        table = int(part[0]) >> GROUP_BITS
+        report = self.plan.reports[table]
+        cause = f"the hour of {_minute(micros[0])} comes twice, as it does on a local clock"
+        if report.wall_clock == "assumed":
+            place = f"{report.source}, line {line[0]}" if report.has_lines else report.source
+            self.reports.setdefault(
+                table, Report(table)
+            ).refusal = f"{place}: {cause}. Set time.zone in the config."
+        elif report.wall_clock == "fixed":
+            self._note(part[0], f"{cause}; check time.zone")
+
+    def _group(self, part: int) -> list[str]:
+        return self.plan.reports[part >> GROUP_BITS].groups[part % (1 << GROUP_BITS)]
 
     def _note(self, part: int, text: str) -> None:
         table = int(part) >> GROUP_BITS
@@ -168,65 +192,8 @@ class _Tidier:
             notes.append(text)
 
 
-def _interval(micros: IntArray, fallback: int | None) -> int | None:
-    """Return the interval of sorted stamps in seconds. Missing rows only lengthen gaps, so a short one tells."""
-    gaps = np.diff(micros) / SECOND
-    gaps = gaps[gaps > 0]
-    if not len(gaps) or (fallback and len(gaps) < _FEWEST_GAPS):
-        return fallback
-    for share in (0.25, 0.5):
-        if found := usual_interval(np.quantile(gaps, share, method="lower")):
-            return found
-    return fallback
-
-
-def _snapped(micros: IntArray, seconds: int | None) -> IntArray:
-    """Move stamps that are within a tenth of the interval, and a minute, of its grid onto it."""
-    if not seconds:
-        return micros
-    step = seconds * SECOND
-    nearest = (micros + step // 2) // step * step
-    close = np.abs(micros - nearest) <= min(step // 10, 60 * SECOND)
-    distinct = nearest[np.r_[True, np.diff(micros) != 0]]
-    # Three stamps in one step are faster data, and stamps that are mostly off the grid have their own.
-    crowded = np.isin(nearest, distinct[2:][distinct[2:] == distinct[:-2]])
-    return np.where(close & ~crowded, nearest, micros) if close.mean() >= 0.5 else micros
-
-
-def _merge(slot: IntArray, values: FloatArray, rule: str) -> tuple[np.ndarray, FloatArray]:
-    """Combine the rows of each slot. Return why a row is set aside, or None, and one row for each slot."""
-    reasons = np.full(len(slot), None, object)
-    if slot[-1] == len(slot) - 1:
-        return reasons, values
-    winner = _winners(slot, values, rule)
-    disagrees = (~np.isnan(values) & (values != np.take_along_axis(values, winner, 0)[slot])).any(axis=1)
-    if rule == "neither":
-        disputed = np.zeros(winner.shape, bool)
-        np.logical_or.at(
-            disputed, slot, ~np.isnan(values) & (values != np.take_along_axis(values, winner, 0)[slot])
-        )
-        disagrees = (~np.isnan(values) & disputed[slot]).any(axis=1)
-    values = np.where(disagrees[:, None], np.float32("nan"), values)
-    winner = _winners(slot, values, "first")
-    merged = np.take_along_axis(values, winner, 0)
-    needed = np.zeros(len(slot), bool)
-    needed[winner[~np.isnan(merged)]] = True
-    # A row with no values stands for its time unless it has a twin that has none either.
-    empty = np.flatnonzero(np.isnan(values).all(axis=1) & ~disagrees)
-    needed[empty[np.unique(slot[empty], return_index=True)[1]]] = True
-    reasons[~needed] = "duplicate"
-    reasons[disagrees] = "conflicting_duplicate"
-    return reasons, merged
-
-
-def _winners(slot: IntArray, values: FloatArray, rule: str) -> IntArray:
-    """Return, for each slot and channel, the row of the first or last value; any of its rows if there is none."""
-    starts = np.flatnonzero(np.r_[True, np.diff(slot) != 0])
-    ends = np.r_[starts[1:], len(slot)] - 1
-    rows = np.arange(len(slot), dtype=np.int32)[:, None]
-    if rule == "first":
-        return np.minimum.reduceat(np.where(np.isnan(values), ends[slot, None], rows), starts)
-    return np.maximum.reduceat(np.where(np.isnan(values), starts[slot, None], rows), starts)
+def _minute(micros: int) -> str:
+    return f"{pd.Timestamp(micros, unit='us'):%Y-%m-%d %H:%M}"
 
 
 def _described(values: FloatArray, channels: list[str]) -> pa.Array:

@@ -134,7 +134,7 @@ class NumberReader:
             if not marks and "." in digits[word].as_py() and self._table.delimiter != ";":
                 marks = {"."}
             if len(marks) != 1:
-                cause = f'the mark in "{digits[word].as_py()}" ({channel.name}) could be for decimals or thousands'
+                cause = f'"{digits[word].as_py()}" for {channel.name} could have decimals or thousands'
                 self._findings.ambiguous(place(word), cause, ("file", "decimal"))
             comma |= either & (marks == {","})
         dot = (as_flags(pc.match_substring_regex(digits, _PROOFS["."])) | either) & ~comma

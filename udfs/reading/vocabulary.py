@@ -94,9 +94,10 @@ _FORMS = {
     "pitch_angle": "pitch ?angle ?position ?1",
     "pitch_setpoint": "pitch setpoint ?angle ?1",
     "pitch_error": "pitch error ?angle",
-    "yaw_error": "yaw error ?angle | wind direction relative ?ambient | vane ?position ?angle ?wind ?direction",
+    "yaw_error": "yaw error ?angle | wind direction relative ?ambient | vane ?position ?angle ?wind",
     "wind_direction": "wind direction ?absolute ?ambient",
-    "nacelle_direction": "nacelle direction | nacelle position | nacelle angle | yaw ?angle ?position ?direction",
+    "nacelle_direction": """nacelle direction | nacelle position | nacelle angle
+        | yaw ?angle ?position ?direction""",
     "estimated_wind_speed": "wind speed estimated",
     "possible_power": "possible power ?active",
     "power_setpoint": "power setpoint ?active",
