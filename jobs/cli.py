@@ -7,7 +7,11 @@ import sys
 import typer
 
 from ..udfs.errors import InputError
+from .commands.backtesting import backtest, feedback
+from .commands.demonstrating import demo
 from .commands.loading import ingest, init
+from .commands.monitoring import detect, nightly, similarity, train
+from .commands.querying import sql
 from .commands.simulating import simulate
 
 app = typer.Typer(
@@ -18,9 +22,17 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    demo,
     simulate,
     init,
     ingest,
+    nightly,
+    similarity,
+    train,
+    detect,
+    backtest,
+    feedback,
+    sql,
 ):
     app.command()(command)
 

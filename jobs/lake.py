@@ -105,6 +105,18 @@ class Lake:
         """In one commit, put `rows` in the place of those that match `where`."""
         self._writer(table, rows).mode("overwrite").option("replaceWhere", where).save(self.path(table))
 
+    def rearrange(self, table: Table, rows: DataFrame, where: str) -> None:
+        """Replace whole partitions with the same rows in other files. Streaming readers see no change."""
+        writer = rows.write.format("delta").mode("overwrite").option("dataChange", "false")
+        writer.option("replaceWhere", where).save(self.path(table))
+
+    def files(self, table: Table) -> DataFrame:
+        """Return the `size` of each of the table's files, and its partition's values as text."""
+        files = DataFrame(self._snapshot(table).allFiles().toDF(), self.spark)
+        return files.select(
+            "size", *(F.col("partitionValues")[name].alias(name) for name in table.partition_by)
+        )
+
     def _writer(self, table: Table, rows: DataFrame) -> DataFrameWriter:
         self.create(table)
         return conform(table, rows).write.format("delta").option("mergeSchema", "true")
@@ -126,6 +138,15 @@ class Lake:
 def collect(rows: DataFrame) -> pd.DataFrame:
     """Bring a small result to the driver, with its times and days in UTC whatever the machine's zone."""
     return to_pandas(rows.toArrow())
+
+
+@contextmanager
+def cached(rows: DataFrame) -> Iterator[DataFrame]:
+    """Compute rows once, however often they are used inside the block."""
+    try:
+        yield rows.persist()
+    finally:
+        rows.unpersist()
 
 
 def conform(table: Table, rows: DataFrame) -> DataFrame:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 from pydantic.fields import FieldInfo
 
 from .. import conf
+from ..udfs.alarms.settings import AlarmSettings
 from ..udfs.channels import ChannelSettings, Glossary
 from ..udfs.detectors import DETECTORS
 from ..udfs.detectors.settings import DetectorSettings
@@ -18,6 +19,7 @@ from ..udfs.errors import InputError
 from ..udfs.reading.settings import ReadingSettings
 from ..udfs.screening_settings import ScreeningSettings
 from ..udfs.section import Section
+from ..udfs.similarity_settings import SimilaritySettings
 from ..udfs.training_settings import TrainingSettings
 
 
@@ -31,6 +33,12 @@ class SparkSettings(Section):
 
 class StorageSettings(Section):
     lock_wait_minutes: float = Field(120, ge=0, description="How long a run waits for another to finish.")
+    maintain_every_days: int = Field(7, ge=1, description="Nights between compactions and clean-ups.")
+    keep_results_days: int | None = Field(
+        1_100, ge=430, description="Age limit of daily results; null for none."
+    )
+    keep_scada_days: int | None = Field(None, ge=430, description="Age limit of signals. Unset: none.")
+    keep_model_versions: int = Field(3, ge=2, description="Trained versions kept of each model.")
 
 
 class Settings(ReadingSettings, DetectorSettings):
@@ -40,6 +48,8 @@ class Settings(ReadingSettings, DetectorSettings):
     channels: dict[str, ChannelSettings] = Field({}, description="Channels of your own, by name.")
     screening: ScreeningSettings = Field(default_factory=ScreeningSettings)
     training: TrainingSettings = Field(default_factory=TrainingSettings)
+    similarity: SimilaritySettings = Field(default_factory=SimilaritySettings)
+    alarms: AlarmSettings = Field(default_factory=AlarmSettings)
     storage: StorageSettings = Field(default_factory=StorageSettings)
     spark: SparkSettings = Field(default_factory=SparkSettings)
 
@@ -50,6 +60,12 @@ class Settings(ReadingSettings, DetectorSettings):
             if name not in DETECTORS:
                 raise ValueError(f'there is no detector "{name}"; choose from {", ".join(DETECTORS)}')
         return list(dict.fromkeys(names))
+
+    @field_validator("alarms")
+    @classmethod
+    def _known_voters(cls, alarms: AlarmSettings) -> AlarmSettings:
+        cls._known_detectors(alarms.voters)
+        return alarms
 
     @property
     def glossary(self) -> Glossary:

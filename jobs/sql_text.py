@@ -25,3 +25,9 @@ def one_of(column: str, values: Iterable[str]) -> str:
 
 def identifier(name: str) -> str:
     return "`" + name.replace("`", "``") + "`"
+
+
+def days_between(start: datetime, end: datetime | None) -> str:
+    """Return the condition for `day` from one midnight up to another, on a table partitioned by month."""
+    since = f"month >= {literal(start.date().replace(day=1))} AND day >= {literal(start.date())}"
+    return since if end is None else f"{since} AND day < {literal(end.date())}"

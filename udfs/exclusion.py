@@ -23,7 +23,7 @@ def unhealthy_periods(events: pd.DataFrame, cases: pd.DataFrame, settings: Train
         (
             e.component,
             None,
-            e.started_at - before * (e.kind == "failure"),
+            e.started_at - before * int(e.kind == "failure"),
             _finish(e.started_at, e.ended_at) + after,
         )
         for e in events.itertuples()

@@ -21,24 +21,19 @@ class LstmPlan:
     warm_up: int = 36
     chunk: int = 72
     learning_rate: float = 0.02
-    linear_path: bool = True
     seed: int = 0
     device: str = "cpu"
     feeder: str = "arrow"
 
 
 class TwoLayerLstm(torch.nn.Module):
-    """With a linear path beside it, estimates keep rising in weather hotter than any in training."""
-
-    def __init__(self, inputs: int, outputs: int, hidden: int, linear_path: bool) -> None:
+    def __init__(self, inputs: int, outputs: int, hidden: int) -> None:
         super().__init__()
         self.lstm = torch.nn.LSTM(inputs, hidden, num_layers=2, batch_first=True)
         self.head = torch.nn.Linear(hidden, outputs)
-        self.path = torch.nn.Linear(inputs, outputs, bias=False) if linear_path else None
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
-        estimate = self.head(self.lstm(x)[0])
-        return estimate if self.path is None else estimate + self.path(x)
+        return self.head(self.lstm(x)[0])
 
 
 def features(x: FloatArray, mean: FloatArray, scale: FloatArray, hold: int) -> FloatArray:
@@ -65,9 +60,7 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
     inputs = features(x, arrays["x_mean"], arrays["x_scale"], plan.warm_up)
     targets = ((y - arrays["y_mean"]) / arrays["y_scale"]).astype(np.float32)
     with seeded(plan.seed):
-        network = TwoLayerLstm(inputs.shape[1], y.shape[1], plan.hidden, plan.linear_path)
-    if network.path is not None:
-        network.path.weight.data = torch.from_numpy(_least_squares(inputs, targets))
+        network = TwoLayerLstm(inputs.shape[1], y.shape[1], plan.hidden)
     network.to(plan.device)
     optimiser = torch.optim.Adam(network.parameters(), plan.learning_rate, betas=(0.9, 0.99), fused=True)
     rng = np.random.default_rng(plan.seed)
@@ -90,15 +83,6 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
     return arrays | state_arrays(network)
 
 
-def _least_squares(inputs: FloatArray, targets: FloatArray) -> FloatArray:
-    weights = np.zeros((targets.shape[1], inputs.shape[1]), np.float32)
-    for position, target in enumerate(targets.T):
-        known = np.isfinite(target)
-        x = inputs[known].astype(float)
-        weights[position] = np.linalg.solve(x.T @ x + 0.01 * len(x) * np.eye(x.shape[1]), x.T @ target[known])
-    return weights
-
-
 def _update(
     network: TwoLayerLstm, optimiser: torch.optim.Optimizer, x: FloatArray, y: FloatArray, plan: LstmPlan
 ) -> None:
@@ -117,7 +101,7 @@ def estimate_days(
     arrays: Mapping[str, np.ndarray], x: FloatArray, steps_per_day: int, warm_up: int
 ) -> FloatArray:
     """Estimate whole days of rows. Each day starts afresh from its own warm-up, so days are independent."""
-    network = TwoLayerLstm(x.shape[1] + 1, *arrays["head.weight"].shape, "path.weight" in arrays)
+    network = TwoLayerLstm(x.shape[1] + 1, *arrays["head.weight"].shape)
     load_arrays(network, arrays)
     inputs = features(x, arrays["x_mean"], arrays["x_scale"], warm_up)
     rows = np.maximum(np.arange(0, len(x), steps_per_day)[:, None] + np.arange(-warm_up, steps_per_day), 0)

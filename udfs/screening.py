@@ -32,6 +32,11 @@ class Screened:
     row_flags: dict[str, BoolArray]
     value_flags: dict[str, BoolArray]
 
+    def since(self, midnight: pd.Timestamp) -> "Screened":
+        first = self.data.frame.index.searchsorted(midnight)
+        rows, values = ({k: v[first:] for k, v in f.items()} for f in (self.row_flags, self.value_flags))
+        return Screened(self.data.between(midnight, None), rows, values)
+
 
 def analysis_step(interval_seconds: int, settings: ScreeningSettings) -> pd.Timedelta:
     """Return the shortest step that divides a day and is no finer than the data or the setting."""
@@ -150,13 +155,13 @@ def _stuck(
         hours = settings.stuck_wind_hours if name == "wind_speed" else settings.stuck_temperature_hours
         span = max(int(pd.Timedelta(hours=hours) / step), 3)
         known = np.flatnonzero(~np.isnan(x))
-        if len(known) < span // 2 + 1:
+        if len(known) < span // 3:
             continue
-        # The run of equal values must fill the span, with no more than a tenth of it missing.
+        # The run of equal values must fill the span, and a third of the span must have values.
         changed = np.r_[True, x[known][1:] != x[known][:-1]]
         run_start = np.maximum.accumulate(np.where(changed, np.arange(len(known)), 0))
         span_start = np.searchsorted(known, known - span + 1)
-        steady = known[(run_start <= span_start) & (np.arange(len(known)) - span_start >= 0.9 * span - 1)]
+        steady = known[(run_start <= span_start) & (np.arange(len(known)) - span_start >= max(span // 3, 2))]
         if len(steady):
             if span not in moved:
                 window = power.rolling(span, min_periods=1)
@@ -200,6 +205,7 @@ def daily_quality(screened: Screened) -> pd.DataFrame:
         return flags.reshape(len(data.days), data.steps_per_day, *flags.shape[1:]).sum(axis=1)
 
     seen, usable = data.steps_per_day - by_day(screened.row_flags["gap"]), by_day(data.usable)
+    stale = by_day(screened.row_flags["repeated_row"] | screened.row_flags["missing_value"])
     rows: list[tuple[int, str, int, str | None]] = [(day, "usable", 0, None) for day in range(len(seen))]
     for reason in ROW_REASONS:
         counts = by_day(screened.row_flags[reason])
@@ -214,5 +220,6 @@ def daily_quality(screened: Screened) -> pd.DataFrame:
         day=data.days[position],
         rows_expected=data.steps_per_day,
         rows_seen=seen[position],
+        rows_valid=(seen - stale)[position],
         rows_usable=usable[position],
     )

@@ -7,7 +7,6 @@ import numpy as np
 
 from .arrays import FloatArray, IntArray
 
-MACRO_VARIABLES = ("wind_speed", "rotor_speed", "power")
 FEWEST_VARIABLES = 3
 # Steps compared at a time: every turbine's block stays in the cache, and float32 sums stay exact enough.
 _BLOCK = 1024

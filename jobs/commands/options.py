@@ -1,9 +1,11 @@
 """The options that every command takes."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...udfs.errors import InputError
 from ..settings import Settings
 
 if TYPE_CHECKING:
@@ -21,6 +23,10 @@ ConfigOption = Annotated[
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting. Repeatable.")
 ]
+BacktestOption = Annotated[
+    str | None,
+    typer.Option("--backtest", metavar="NAME", help="Read a backtest's results: `latest`, or its name."),
+]
 
 
 def connect(lake: str, settings: Settings, short_lived: bool = True) -> "Lake":
@@ -29,3 +35,12 @@ def connect(lake: str, settings: Settings, short_lived: bool = True) -> "Lake":
     from ..session import get_spark
 
     return Lake(get_spark(settings.spark, short_lived), lake, settings)
+
+
+def connect_existing(lake: str, settings: Settings, short_lived: bool = True) -> "Lake":
+    """Connect to a lake that must hold data already. A mistyped folder is refused before Spark starts."""
+    if ":/" not in lake and not Path(lake).expanduser().is_dir():
+        raise InputError(
+            f'There is no lake at "{lake}". Check --lake, or load data with `rotorwatch ingest`.'
+        )
+    return connect(lake, settings, short_lived)

@@ -169,7 +169,11 @@ class CombinedLstm(Detector[CsemSettings]):
         ]
         score, entropy, exceedances = np.array(judged).transpose(1, 2, 0)
         threshold = np.array([model.thresholds[signal]["rms"] for signal in signals])
-        level = robust.mean(np.where(np.isfinite(residual), actual, np.nan), axis=1)
+        # Faults show in proportion to the load, and models err most near standstill.
+        weight = np.isfinite(residual) * np.nan_to_num(data.usable_values(["power"])).reshape(*shape[:2], 1)
+        weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-9)
+        trimmed = np.clip(residual, *(q[:, None] for q in robust.quantiles(residual, (0.05, 0.95), axis=1)))
+        level, offset = (np.nansum(weight * values, axis=1, dtype=float) for values in (actual, trimmed))
         return score_frame(
             data.days,
             signals,
@@ -177,8 +181,8 @@ class CombinedLstm(Detector[CsemSettings]):
             threshold=threshold,
             is_abnormal=score > threshold,
             actual=level,
-            expected=level - robust.mean(residual, axis=1),
-            residual=robust.median(residual, axis=1),
+            expected=level - offset,
+            residual=offset,
             entropy=entropy,
             samples=samples,
             exceedances=exceedances,

@@ -1,0 +1,12 @@
+-- Every turbine after its farm's latest complete night, ranked, with the coverage and age of its data.
+SELECT
+  CAST(row_number() OVER (
+    ORDER BY
+      array_position(array('alarm', 'watch', 'sensor_fault', 'no_data', 'not_monitored', 'idle', 'healthy'), h.status),
+      h.severity <> 'critical', h.risk DESC NULLS LAST, h.farm_id, h.turbine_id
+  ) AS INT) AS rank,
+  h.farm_id, h.turbine_id, h.status, h.severity, h.component, h.open_alarms, h.risk, h.reason,
+  h.coverage, h.last_data_day, datediff(h.day, h.last_data_day) AS days_without_data, h.day, f.as_of
+FROM turbine_health h
+INNER JOIN farms f ON f.farm_id = h.farm_id AND h.day = date_sub(CAST(f.as_of AS DATE), 1)
+ORDER BY rank

@@ -1,0 +1,120 @@
+"""The tables that a reliability team acts on."""
+
+from .schema import DAY, FARM, MONTH, TURBINE, Column, Table
+
+ALARM_ID: Column = ("alarm_id", "string", "Derived from the turbine, component and night, so reruns keep it.")
+_NIGHT: Column = ("as_of", "timestamp", "The night.")
+_CASE: tuple[Column, ...] = (
+    ("component", "string", "The component."),
+    ("signal", "string", "The channel that shows it most."),
+    ("raised_at", "timestamp", "The first night that could have reported it."),
+    ("cleared_at", "timestamp", "The night it cleared; null while it is open."),
+    ("clear_reason", "string", "recovered, logged_event, new_baseline, dismissed or superseded."),
+    ("severity", "string", "warning or critical. It never falls while the case is open."),
+    (
+        "deviation",
+        "double",
+        "The largest lasting deviation so far, in the signal's unit (K if a temperature).",
+    ),
+    ("detectors", "string", "The detectors that agree, split by commas."),
+    ("evidence", "string", "What was seen, in a sentence."),
+)
+_ANY_TURBINE: Column = ("turbine_id", "string", "The turbine; null for a shift of the whole farm.")
+
+ALARMS = Table(
+    "alarms",
+    "Lasting cases on one component of one turbine, open and cleared.",
+    ("alarm_id",),
+    (ALARM_ID, FARM, TURBINE, *_CASE),
+)
+
+NOTICES = Table(
+    "notices",
+    "Sensor faults and farm-wide shifts: worth knowing, and no reason to suspect a component.",
+    ("notice_id",),
+    (
+        ("notice_id", "string", "Derived from the place, kind and night, so reruns keep it."),
+        FARM,
+        _ANY_TURBINE,
+        ("kind", "string", "sensor or farm_shift."),
+        *_CASE,
+    ),
+)
+
+CASE_HISTORY = Table(
+    "case_history",
+    "Each alarm and notice as it stood on each night, from its raising to its clearing.",
+    ("case_id", "as_of"),
+    (
+        ("case_id", "string", "The alarm_id or notice_id."),
+        _NIGHT,
+        FARM,
+        _ANY_TURBINE,
+        ("kind", "string", "alarm, sensor or farm_shift."),
+        *_CASE,
+        MONTH,
+    ),
+    partition_by=("month",),
+    month_of="as_of",
+)
+
+DEVIATIONS = Table(
+    "deviations",
+    "Each temperature's daily deviation as the alarms saw it on the following night.",
+    ("farm_id", "turbine_id", "day", "signal"),
+    (
+        FARM,
+        TURBINE,
+        DAY,
+        ("signal", "string", "The channel."),
+        ("component", "string", "Its component; null for air temperatures."),
+        ("deviation", "double", "Kelvin above the estimate and the turbine's own baseline."),
+        ("neighbour_deviation", "double", "The median of that among the most similar turbines."),
+        ("sibling_deviation", "double", "Kelvin above what the component's other sensors imply."),
+        ("threshold", "double", "Kelvin above the neighbours at which a day counts as hot."),
+        ("ratio", "double", "All views together: above 1 the day counts towards an alarm."),
+        MONTH,
+    ),
+    partition_by=("month",),
+    month_of="day",
+)
+
+TURBINE_HEALTH = Table(
+    "turbine_health",
+    "Each turbine's state after each day, as reported on the following night.",
+    ("farm_id", "turbine_id", "day"),
+    (
+        FARM,
+        TURBINE,
+        DAY,
+        ("status", "string", "alarm, watch, sensor_fault, no_data, not_monitored, idle or healthy."),
+        ("rank", "int", "Place in the whole fleet that day; 1 needs a look most."),
+        ("component", "string", "The component of most concern, if any is."),
+        ("severity", "string", "The highest among its open alarms."),
+        ("open_alarms", "int", "Alarms open."),
+        ("risk", "double", "Its largest lasting deviation over the threshold; alarms are raised at 1."),
+        ("reason", "string", "Why it has this status."),
+        ("coverage", "double", "Share of the last 7 days' rows that arrived with fresh values."),
+        ("last_data_day", "date", "The latest day with fresh values; null if there is none in months."),
+        MONTH,
+    ),
+    partition_by=("month",),
+    month_of="day",
+)
+
+ALARM_FEEDBACK = Table(
+    "alarm_feedback",
+    "What engineers said of alarms. No run changes it; an alarm's latest row counts.",
+    ("alarm_id", "recorded_at"),
+    (
+        ALARM_ID,
+        ("verdict", "string", "acknowledged, false or confirmed."),
+        ("fault_class", "string", "For a confirmed alarm: the classifier's label. Null means the component."),
+        ("remark", "string", "The engineer's words."),
+        ("author", "string", "Who said it."),
+        ("recorded_at", "timestamp", "When it was recorded, by the clock."),
+        ("effective_at", "timestamp", "The first night that takes it into account."),
+    ),
+)
+
+ALARM_TABLES = (ALARMS, NOTICES, CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH, ALARM_FEEDBACK)

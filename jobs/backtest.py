@@ -1,0 +1,128 @@
+"""Replaying past nights with the nightly job's own code, and scoring the alarms."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from ..udfs.alarms.evaluation import Costs, evaluate, match_incidents
+from ..udfs.alarms.farm import FarmRecords
+from ..udfs.alarms.judge import judge_nights
+from ..udfs.errors import InputError
+from .alarm_tables import ALARMS, TURBINE_HEALTH
+from .backtest_tables import BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from .grouping import Group, map_groups
+from .input_tables import EVENTS
+from .lake import Lake, collect
+from .model_tables import DATA_QUALITY, SCORES
+from .nightly import catch_up
+from .nights import Night, parse_period
+from .progress import known_turbines
+from .roster import KEY, events_before, farm_roster
+from .runs import recorded
+from .settings import Settings
+from .sql_text import days_between, one_of
+
+_FOLDER = "_backtests"
+_KEPT = 10
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """`lake` reads this backtest's tables. The frames are three of them."""
+
+    lake: Lake
+    results: pd.DataFrame
+    incidents: pd.DataFrame
+    alarms: pd.DataFrame
+
+
+def backtest(
+    lake: Lake, start: Night, end: Night, farms: Sequence[str] = (), costs: Mapping[str, Costs] | None = None
+) -> Backtest:
+    """Train on what came before `start`, replay every night up to `end`, and leave the live results alone."""
+    first, last = parse_period(start, end)
+    turbines = known_turbines(lake, farms)
+    name = f"{pd.Timestamp.now('UTC'):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}"
+    trial = _trial(lake, name)
+    with recorded(trial, "backtest") as run:
+        catch_up(run, turbines, last, skip=("classify",), first_night=first)
+        # The first night judges the day before the period, and the last closes it.
+        turbine_days = trial.read(TURBINE_HEALTH).where(days_between(first, last)).count()
+        if not turbine_days:
+            raise InputError(f"There are no signals up to {last:%Y-%m-%d}. Choose dates within the data.")
+        with run.stage("evaluate", last):
+            ran = sorted(run.first_nights)
+            failures = collect(lake.read(EVENTS).where(f"kind = 'failure' AND {one_of('farm_id', ran)}"))
+            alarms = collect(trial.read(ALARMS)).sort_values(
+                ["raised_at", *KEY, "component"], ignore_index=True
+            )
+            alone = _alarms_of_each_detector(trial, ran, pd.date_range(first, last))
+            contenders = {"combined": alarms} | {
+                d: alone[alone["detectors"] == d] for d in lake.settings.detectors
+            }
+            results = pd.DataFrame(
+                {"detector": detector} | evaluate(raised, failures, (first, last), turbine_days, costs)
+                for detector, raised in contenders.items()
+            ).assign(
+                first_night=first,
+                last_night=last,
+                sensitivity=lake.settings.alarms.sensitivity,
+                turbine_years=round(turbine_days / 365, 2),
+            )
+            incidents = match_incidents(alarms, failures, first, last)[BACKTEST_INCIDENTS.names]
+            for table, rows in ((BACKTEST_INCIDENTS, incidents), (BACKTEST_RESULTS, results)):
+                trial.append(table, trial.frame(rows, table.ddl()).coalesce(1))
+    for old in _names(lake)[:-_KEPT]:
+        system, path = lake.hadoop(_trial(lake, old).results)
+        system.delete(path, True)
+    return Backtest(trial, results, incidents, alarms)
+
+
+def open_backtest(lake: Lake, name: str = "latest") -> Lake:
+    """Return the lake as a finished backtest left it."""
+    finished = [n for n in _names(lake) if name in (n, "latest") and _trial(lake, n).exists(BACKTEST_RESULTS)]
+    if not finished:
+        known = ", ".join(_names(lake)) or "none; run `rotorwatch backtest`"
+        raise InputError(f'{lake.root} has no finished backtest "{name}". Its backtests: {known}.')
+    return _trial(lake, finished[-1])
+
+
+def _trial(lake: Lake, name: str) -> Lake:
+    return Lake(lake.spark, lake.root, lake.settings, results=f"{lake.root}/{_FOLDER}/{name}")
+
+
+def _names(lake: Lake) -> list[str]:
+    system, path = lake.hadoop(f"{lake.root}/{_FOLDER}")
+    return (
+        sorted(entry.getPath().getName() for entry in system.listStatus(path)) if system.exists(path) else []
+    )
+
+
+def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeIndex) -> pd.DataFrame:
+    scores = (
+        trial.read(SCORES).where("score IS NOT NULL").select(*KEY, "day", "detector", "signal", "is_abnormal")
+    )
+    attachments = {
+        "data_quality": trial.read(DATA_QUALITY).where("reason = 'usable'").drop("month"),
+        "events": events_before(trial, nights[-1], ("failure", "repair")),
+    }
+    work = partial(_judge_alone, trial.settings, nights)
+    return collect(
+        map_groups(farm_roster(trial, farms), len(farms), scores, attachments, work, ALARMS.ddl(), per_task=1)
+    )
+
+
+def _judge_alone(settings: Settings, nights: pd.DatetimeIndex, group: Group) -> list[pd.DataFrame]:
+    """Put each detector's verdicts through the rules of persistence, with no baseline and no neighbours."""
+    quality, events, frames = group.frame("data_quality"), group.frame("events"), []
+    rules = settings.alarms.model_copy(update={"voters": ["alone"]})
+    for detector, scores in group.rows.groupby("detector"):
+        records = FarmRecords(
+            group.info["farm_id"], scores.assign(detector="alone", residual=0.0), quality, events
+        )
+        cases = judge_nights(records, [], nights, rules, settings.glossary).cases
+        frames.append(pd.DataFrame([vars(c) | {"alarm_id": c.case_id, "detectors": detector} for c in cases]))
+    return frames

@@ -1,0 +1,134 @@
+"""The nightly job: every stage that is due, for every night since the last complete one."""
+
+import logging
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+
+from ..udfs.errors import InputError
+from ..udfs.turbine import DAY
+from . import maintenance
+from .alarms import judge_farms
+from .detect import score_days
+from .ingest import pull_sources
+from .lake import Lake, collect
+from .model_tables import MODELS, SIMILARITY
+from .nights import Night
+from .progress import Backlog, find_backlog, known_turbines, publish, reporting_farms, resolve_night
+from .roster import Roster
+from .runs import Run, recorded
+from .schedule import due_nights, tonight
+from .screen import screen_days
+from .similarity import compare_turbines
+from .sql_text import literal
+from .train import train_turbines, unfinished
+
+log = logging.getLogger(__name__)
+
+
+def nightly(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+    """Bring these farms, or all, up to the midnight `as_of`. Nothing from then on is seen."""
+    with recorded(lake, "nightly") as run:
+        refusal = _pull(run) if lake.settings.sources else None
+        try:
+            turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
+            catch_up(run, turbines, night)
+        except InputError as error:
+            raise refusal or error from None
+        if run.first_nights and maintenance.is_due(lake, night):
+            with run.stage("maintain", night) as counts:
+                counts.update(maintenance.maintain(lake))
+        if refusal:
+            raise refusal
+    return run
+
+
+def _pull(run: Run) -> InputError | None:
+    """Return what a source was refused for. It is reported last, so that it holds up no other farm."""
+    try:
+        with run.stage("pull", None):
+            pull_sources(run.lake)
+    except InputError as refusal:
+        return refusal
+    return None
+
+
+def catch_up(
+    run: Run,
+    turbines: pd.DataFrame,
+    as_of: pd.Timestamp,
+    skip: Collection[str] = (),
+    first_night: pd.Timestamp | None = None,
+) -> None:
+    """Do what a run on each night up to `as_of` would have done, less the stages in `skip`.
+
+    Nights between two trainings use the same models, so they share one pass of each stage.
+    """
+    lake = run.lake
+    backlog = find_backlog(lake, turbines, as_of, first_night)
+    if backlog.turbines.empty:
+        log.info("Nothing is new")
+        return
+    with run.stage("screen", as_of, len(backlog.turbines)):
+        screen_days(lake, Roster(backlog.turbines, as_of))
+    reporting = reporting_farms(lake, as_of)
+    for farm in sorted(set(backlog.turbines["farm_id"]) - reporting):
+        log.info(
+            "%s has no rows in the %d days before %s", farm, lake.settings.training.days, f"{as_of:%Y-%m-%d}"
+        )
+    todo = backlog.turbines[backlog.turbines["farm_id"].isin(reporting)].copy()
+    run.first_nights = todo.groupby("farm_id")["night"].min().to_dict()
+    while len(todo):
+        first = todo["night"].min()
+        now = todo["night"] == first
+        next_training = None if "train" in skip else _train_due(run, todo[now], first)
+        stops = [as_of + DAY, next_training, todo["night"][~now].min()]
+        last = min(stop for stop in stops if pd.notna(stop)) - DAY
+        _monitor(
+            run, Backlog(todo[now], backlog.versions), first, last, skip if last == as_of else ("classify",)
+        )
+        todo.loc[now, ["start", "night"]] = last, last + DAY
+        todo = todo[todo["night"] <= as_of]
+
+
+def _train_due(run: Run, turbines: pd.DataFrame, night: pd.Timestamp) -> pd.Timestamp | None:
+    """Train those that are due tonight, and return the next night on which any may be."""
+    due = due_nights(run.lake, turbines, night)
+    chosen = tonight(due, night, run.lake.settings.training.turbines_per_night)
+    if len(chosen):
+        train_chosen(run, turbines, chosen, night)
+        due = due_nights(run.lake, turbines, night + DAY)
+    return max(due["due"].min(), night + DAY) if len(due) else None
+
+
+def train_chosen(run: Run, turbines: pd.DataFrame, chosen: pd.DataFrame, night: pd.Timestamp) -> None:
+    """Train the chosen turbines, after comparing all the turbines of their farms if tonight has not yet."""
+    lake = run.lake
+    pending = pd.concat([unfinished(lake, chosen, night, combining) for combining in (False, True)])
+    if pending.empty:
+        return
+    compared = collect(lake.read(SIMILARITY).where(f"as_of = {literal(night)}").select("farm_id").distinct())
+    stale = turbines[turbines["farm_id"].isin(pending["farm_id"])]
+    if len(stale) and not set(stale["farm_id"]) <= set(compared["farm_id"]):
+        with run.stage("similarity", night, len(stale)):
+            compare_turbines(lake, stale, night)
+    with run.stage("train", night, len(chosen)) as counts:
+        for line in train_turbines(lake, chosen, night):
+            log.info("  %s", line)
+        models = lake.read(MODELS).where(f"trained_at = {literal(night)} AND role = 'scoring'")
+        counts.update(collect(models.groupBy("status").count()).itertuples(index=False))
+        if untrained := {status: count for status, count in counts.items() if status != "trained"}:
+            log.info("  models %s; see `models.reason`", ", ".join(f"{s}: {n}" for s, n in untrained.items()))
+
+
+def _monitor(
+    run: Run, backlog: Backlog, first: pd.Timestamp, last: pd.Timestamp, skip: Collection[str]
+) -> None:
+    lake, roster = run.lake, Roster(backlog.turbines, last)
+    with run.stage("detect", last, len(roster)):
+        score_days(lake, roster, first)
+    with run.stage("alarms", last, len(roster)) as counts:
+        judge_farms(lake, roster.farms, first, last)
+        counts["nights"] = (last - first) // DAY + 1
+    with run.stage("publish", last):
+        publish(lake, backlog.turbines, last, backlog.versions)

@@ -1,0 +1,62 @@
+"""SQL over the lake's tables and views, by their bare names."""
+
+import re
+from importlib.resources import files
+
+import pyarrow as pa
+from pyspark.errors import AnalysisException, ParseException
+from pyspark.sql import DataFrame
+
+from .. import conf
+from ..udfs.errors import InputError
+from .lake import Lake
+from .tables import TABLES
+
+
+def view_queries() -> dict[str, str]:
+    """Return the SQL of each view, from conf/views."""
+    sources = sorted((files(conf) / "views").iterdir(), key=lambda source: source.name)
+    return {s.name.removesuffix(".sql"): s.read_text("utf-8") for s in sources if s.name.endswith(".sql")}
+
+
+def query(lake: Lake, sql: str) -> DataFrame:
+    """Run a query. It cannot change the lake."""
+    views = view_queries()
+    try:
+        plan = lake.spark._jsparkSession.sessionState().sqlParser()
+        if not re.match(r"\s*(describe|desc|explain)\s", sql, re.IGNORECASE):
+            plan.parseQuery(sql.strip().rstrip(";"))
+        _register_named(lake, sql, views, set())
+        return lake.spark.sql(sql)
+    except (ParseException, AnalysisException) as error:
+        message = str(error).strip().splitlines()[0].split(" SQLSTATE")[0]
+        names = ", ".join(sorted([*(table.name for table in TABLES), *views]))
+        if "TABLE_OR_VIEW_NOT_FOUND" in message:
+            message = f"{message.split('. Verify')[0]}. Tables and views: {names}."
+        elif isinstance(error, ParseException):
+            message += " `sql` takes one query, such as SELECT or DESCRIBE."
+        raise InputError(message) from None
+
+
+def _register_named(lake: Lake, sql: str, views: dict[str, str], done: set[str]) -> None:
+    """Open only what the text names, because each Delta table takes a moment."""
+    words = set(re.findall(r"\w+", re.sub(r"^\s*--.*$", "", sql.lower(), flags=re.MULTILINE))) - done
+    done |= words & {table.name for table in TABLES}
+    for table in TABLES:
+        if table.name in words:
+            lake.read(table).createOrReplaceTempView(table.name)
+    for name in sorted(words & set(views)):
+        if name not in done:
+            done.add(name)
+            _register_named(lake, views[name], views, done)
+            lake.spark.sql(views[name]).createOrReplaceTempView(name)
+
+
+def fetch(result: DataFrame) -> pa.Table:
+    """Bring a user's query to the driver. Its own run-time mistakes, such as a bad cast, are bad input."""
+    try:
+        return result.toDF(*map(str, range(len(result.columns)))).toArrow()
+    except Exception as error:
+        if mistake := re.search(r"(\[[A-Z_.]+\] .*?) SQLSTATE: 22", str(error)):
+            raise InputError(mistake[1]) from None
+        raise

@@ -1,0 +1,45 @@
+"""The tables that record what has run."""
+
+from .schema import FARM, Table
+
+FARMS = Table(
+    "farms",
+    "The farm dimension. A night is complete, and shows in the views, once it is recorded here.",
+    ("farm_id",),
+    (
+        FARM,
+        ("as_of", "timestamp", "The farm's latest complete night."),
+        ("first_as_of", "timestamp", "Its first night."),
+        ("turbines", "int", "Its turbines in the turbines table."),
+        ("rated_power_kw", "double", "Their rated power together (kW)."),
+        ("scada_version", "bigint", "The version of scada that the night read."),
+        ("events_version", "bigint", "The version of events that the night read."),
+    ),
+)
+
+RUNS = Table(
+    "runs",
+    "Each stage of each run. A run that is killed leaves no rows.",
+    ("run_id", "step"),
+    (
+        ("run_id", "string", "The run."),
+        ("step", "int", "The stage's place in the run, from 1."),
+        ("command", "string", "nightly, or the single stage that was asked for."),
+        (
+            "stage",
+            "string",
+            "pull, screen, similarity, train, detect, alarms, classify, publish or maintain.",
+        ),
+        ("as_of", "timestamp", "The night that the stage worked up to."),
+        ("status", "string", "succeeded or failed."),
+        ("started_at", "timestamp", "Start, by the clock."),
+        ("finished_at", "timestamp", "End, by the clock."),
+        ("turbines", "int", "Turbines that it worked on."),
+        ("counts", "string", "JSON: what else the stage counted."),
+        ("error", "string", "Why it failed."),
+        ("settings", "string", "JSON: the settings that differ from the defaults, less Spark's."),
+        ("rotorwatch_version", "string", "The version that ran."),
+    ),
+)
+
+RUN_TABLES = (FARMS, RUNS)

@@ -1,0 +1,74 @@
+"""The nightly job's stages, each run by itself."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ..udfs.errors import InputError
+from .lake import Lake
+from .model_tables import MODELS
+from .nightly import catch_up, train_chosen
+from .nights import Night
+from .progress import find_backlog, known_turbines, resolve_night
+from .roster import Roster
+from .run_tables import FARMS
+from .runs import Run, recorded
+from .schedule import due_nights, tonight
+from .screen import screen_days
+from .similarity import compare_turbines
+from .sql_text import literal, one_of
+
+
+def similarity(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+    with recorded(lake, "similarity") as run:
+        turbines, night = _screened(run, as_of, farms)
+        with run.stage("similarity", night, len(turbines)):
+            compare_turbines(lake, turbines, night)
+    return run
+
+
+def train(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = (), force: bool = False) -> Run:
+    """Train the turbines that are due, or with `force` all, as after a change of settings."""
+    with recorded(lake, "train") as run:
+        turbines, night = _screened(run, as_of, farms)
+        chosen = tonight(
+            due_nights(lake, turbines, night, force), night, lake.settings.training.turbines_per_night
+        )
+        if force and lake.exists(MODELS):
+            lake.delta(MODELS).delete(
+                f"trained_at = {literal(night)} AND {one_of('farm_id', chosen['farm_id'])}"
+            )
+        train_chosen(run, turbines, chosen, night)
+    return run
+
+
+def detect(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+    """Score and judge the new days with the models there are."""
+    with recorded(lake, "detect") as run:
+        turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
+        if lake.read(MODELS).where(f"trained_at <= {literal(night)}").isEmpty():
+            raise InputError(
+                f"No models were trained by {night:%Y-%m-%d}. Run `train` first, or run `nightly`."
+            )
+        catch_up(run, turbines, night, skip=("train", "classify"))
+    return run
+
+
+def _screened(run: Run, as_of: Night | None, farms: Sequence[str]) -> tuple[pd.DataFrame, pd.Timestamp]:
+    lake = run.lake
+    turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
+    ahead = (
+        lake.read(FARMS)
+        .where(f"as_of > {literal(night)} AND {one_of('farm_id', turbines['farm_id'])}")
+        .first()
+    )
+    if ahead:
+        raise InputError(
+            f"{ahead['farm_id']} is already past {night:%Y-%m-%d}. Give a later --as-of, choose other farms "
+            "with --farm, or replay earlier nights with `backtest`."
+        )
+    backlog = find_backlog(lake, turbines, night)
+    if len(backlog.turbines):
+        with run.stage("screen", night, len(backlog.turbines)):
+            screen_days(lake, Roster(backlog.turbines, night))
+    return turbines, night

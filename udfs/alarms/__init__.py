@@ -1,0 +1,1 @@
+"""From daily scores to lasting alarms, notices and each turbine's health."""

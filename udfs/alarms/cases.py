@@ -1,0 +1,58 @@
+"""An alarm or a notice, from the night it is raised to the night it clears."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+Kind = Literal["alarm", "sensor", "farm_shift"]
+ClearReason = Literal["recovered", "logged_event", "new_baseline", "dismissed", "superseded"]
+
+
+@dataclass
+class Case:
+    """A row of `case_history`, less its night."""
+
+    case_id: str
+    turbine_id: str | None
+    kind: Kind
+    component: str | None
+    signal: str
+    raised_at: pd.Timestamp
+    cleared_at: pd.Timestamp | None = None
+    clear_reason: ClearReason | None = None
+    severity: str = "warning"
+    deviation: float | None = None
+    detectors: str = ""
+    evidence: str = ""
+
+    @property
+    def subject(self) -> tuple[Kind, str | None, str | None]:
+        """What there can be only one open case of."""
+        return self.kind, self.turbine_id, self.signal if self.kind == "sensor" else self.component
+
+    @classmethod
+    def new(
+        cls,
+        farm_id: str,
+        turbine_id: str | None,
+        kind: Kind,
+        component: str | None,
+        signal: str,
+        night: pd.Timestamp,
+    ) -> "Case":
+        case = cls("", turbine_id, kind, component, signal, night)
+        case.case_id = hashlib.sha256(
+            json.dumps([farm_id, *case.subject, f"{night:%F}"]).encode()
+        ).hexdigest()[:12]
+        return case
+
+    def clear(self, night: pd.Timestamp, reason: ClearReason) -> None:
+        self.cleared_at, self.clear_reason = night, reason
+
+
+def read_cases(rows: pd.DataFrame) -> list[Case]:
+    known = rows[list(Case.__dataclass_fields__)].sort_values(["raised_at", "case_id"]).astype(object)
+    return [Case(**row) for row in known.where(known.notna(), None).to_dict("records")]

@@ -1,0 +1,93 @@
+"""Scoring alarms against a log of failures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..turbine import DAY
+
+SHORTEST_LEAD, LONGEST_LEAD = 1 * DAY, 60 * DAY
+AFTERMATH = 7 * DAY  # a failure this soon after another is the same incident, and an alarm is not false
+_PLACE = ["farm_id", "turbine_id", "component"]
+
+
+@dataclass(frozen=True)
+class Costs:
+    """What it costs to replace a failed component, to repair it in time, and to inspect it for nothing."""
+
+    replacement: float
+    repair: float
+    inspection: float
+
+
+def match_incidents(
+    alarms: pd.DataFrame, failures: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+) -> pd.DataFrame:
+    """Return the period's incidents, with the `alarm_id` and `lead_days` of each one's earliest warning.
+
+    An alarm warns of one incident at most: the first that follows it.
+    """
+    incidents = []
+    unspent = dict(list(alarms.sort_values("raised_at").groupby(_PLACE)))
+    for place, log in failures.sort_values("started_at").groupby(_PLACE):
+        distinct = log[~(log["started_at"].diff() <= AFTERMATH) & log["started_at"].between(start, end)]
+        for failure in distinct.to_dict("records"):
+            candidates = unspent.get(place, alarms.iloc[:0])
+            lead = failure["started_at"] - candidates["raised_at"]
+            timely = lead.between(SHORTEST_LEAD, LONGEST_LEAD)
+            unspent[place] = candidates[~timely]
+            if timely.any():
+                failure |= {
+                    "alarm_id": candidates["alarm_id"][timely].iloc[0],
+                    "lead_days": lead[timely].iloc[0] / DAY,
+                }
+            incidents.append(failure)
+    return pd.DataFrame(incidents, columns=[*failures.columns, "alarm_id", "lead_days"])
+
+
+def evaluate(
+    alarms: pd.DataFrame,
+    failures: pd.DataFrame,
+    period: tuple[pd.Timestamp, pd.Timestamp],
+    turbine_days: int,
+    costs: Mapping[str, Costs] | None = None,
+) -> dict[str, Any]:
+    """Return what the alarms of a period achieved, as the columns of `backtest_results`.
+
+    The value is against having no monitoring. A warning saves the gap between replacement and repair,
+    in proportion to its lead out of 60 days, and each false alarm costs an inspection.
+    """
+    incidents = match_incidents(alarms, failures, *period)
+    warned = incidents[incidents["lead_days"].notna()]
+    logged = {place: list(times) for place, times in failures.groupby(_PLACE)["started_at"]}
+    false_components, false_days = [], set()
+    for alarm in alarms.itertuples():
+        times = logged.get((alarm.farm_id, alarm.turbine_id, alarm.component), [])
+        last = period[1] if pd.isna(alarm.cleared_at) else min(alarm.cleared_at, period[1])
+        if not _explained(alarm.raised_at, times):
+            false_components.append(alarm.component)
+        days = pd.date_range(alarm.raised_at, periods=(last - alarm.raised_at) // DAY)
+        false_days |= {(alarm.farm_id, alarm.turbine_id, day) for day in days if not _explained(day, times)}
+    value = None
+    if costs:
+        free = Costs(0, 0, 0)
+        value = -sum(costs.get(component, free).inspection for component in false_components)
+        for incident in warned.itertuples():
+            cost = costs.get(incident.fault_class) or costs.get(incident.component, free)
+            value += (cost.replacement - cost.repair) * incident.lead_days / (LONGEST_LEAD / DAY)
+    return {
+        "alarms": len(alarms),
+        "incidents": len(incidents),
+        "warned": len(warned),
+        "median_lead_days": round(float(warned["lead_days"].median()), 1) if len(warned) else None,
+        "false_alarms": len(false_components),
+        "false_alarms_per_turbine_year": round(len(false_components) / turbine_days * 365, 2),
+        "share_of_days_in_false_alarm": round(len(false_days) / turbine_days, 3),
+        "value": None if value is None else float(round(value)),
+    }
+
+
+def _explained(instant: pd.Timestamp, failures: list[pd.Timestamp]) -> bool:
+    return any(-AFTERMATH <= failure - instant <= LONGEST_LEAD for failure in failures)
