@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import IO, Any
 from urllib.parse import unquote
 from xml.etree.ElementTree import ParseError
@@ -48,9 +48,14 @@ def refusing_damage(source: str) -> Iterator[None]:
         raise InputError(f"{source} is damaged or cut short ({error}). Copy or export it again.") from None
 
 
-def open_tables(source: str, opener: Opener, settings: FileSettings) -> Iterator[RawTable | NotSuchData]:
-    """Yield each table, or why a member or sheet is none. Read one before asking for the next."""
-    return _open(source, opener, settings, 0, None)
+def open_tables(
+    path: str, settings: FileSettings, data: bytes | None = None
+) -> Iterator[RawTable | NotSuchData]:
+    """Yield each table of a local file or of `data`, or why a member or sheet is none.
+
+    Read one table before asking for the next.
+    """
+    return _open(path, lambda: Path(path).open("rb") if data is None else io.BytesIO(data), settings, 0, None)
 
 
 def _open(

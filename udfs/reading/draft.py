@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -43,9 +42,7 @@ def draft_config(
     refusals: list[NotSuchData] = []
     for path in (file for text in paths for file in islice(_files(text), _MOST_FILES)):
         with refusing_damage(path):
-            for table in islice(
-                open_tables(path, partial(Path(path).open, "rb"), settings.file), _MOST_FILES
-            ):
+            for table in islice(open_tables(path, settings.file), _MOST_FILES):
                 try:
                     is_log, findings = _study(table, readers)
                     drafts.setdefault(is_log, (Path(getattr(table, "source", path)).name, findings))

@@ -25,7 +25,7 @@ def merge_rows(
     winners = _winners(slot, values, "first")
     merged = np.take_along_axis(values, winners, 0)
     # A row is needed if it supplies a value, or is the first of its kind that has none.
-    needed = ~given.any(axis=1)
+    needed = given.sum(axis=1) == 0
     needed[needed] = ~pd.DataFrame({"slot": slot[needed], "held": held[needed]}).duplicated()
     needed[winners[~np.isnan(merged)]] = True
     reasons[~needed] = "duplicate"

@@ -57,7 +57,11 @@ class Layout:
 
     def series(self, chunk: Chunk) -> np.ndarray:
         """Return a text for each row that it shares with the rows of its turbine and tag."""
-        positions = [self.identity.farm_column, self.identity.turbine_column, self.tags and self.tags.tag]
+        positions = [
+            self.identity.farm_column,
+            self.identity.turbine_column,
+            self.tags.tag if self.tags else None,
+        ]
         texts = [as_text(chunk.columns[p]).fill_null("") for p in positions if p is not None]
         return as_objects(pc.binary_join_element_wise(pa.repeat("of", len(chunk)), *texts, "\n"))
 

@@ -1,10 +1,7 @@
 """From a file to records and reports: the whole of one reading task."""
 
-import io
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
 
 import pyarrow as pa
 
@@ -50,11 +47,10 @@ class Reader:
 
     def read_file(self, number: int, path: str, data: bytes | None = None) -> Iterator[pa.RecordBatch]:
         """Read the load's `number`th input, from `data` if it is not a local file."""
-        opener = partial(Path(path).open, "rb") if data is None else partial(io.BytesIO, data)
         report = Report(number << TABLE_BITS, path)
         try:
             with refusing_damage(path):
-                for table in open_tables(path, opener, self.settings.file):
+                for table in open_tables(path, self.settings.file, data):
                     yield from self._read_if_such(table, report)
                     yield report.record(self.schema)
                     report = Report(report.table + 1, path)

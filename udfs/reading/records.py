@@ -96,10 +96,9 @@ def pack(values: FloatArray) -> pa.Array:
 
 
 def unpack(packed: pa.Array, width: int) -> FloatArray:
-    fixed = packed.cast(pa.binary(4 * width))
-    return np.frombuffer(fixed.buffers()[1], "<f4", len(fixed) * width, fixed.offset * 4 * width).reshape(
-        -1, width
-    )
+    _, offsets, data = (rows := packed.cast(pa.binary())).buffers()
+    start = int(np.frombuffer(offsets, np.int32)[rows.offset])
+    return np.frombuffer(data, "<f4", len(rows) * width, start).reshape(-1, width)
 
 
 def content(chunk: Chunk, delimiter: str | None) -> list[str]:

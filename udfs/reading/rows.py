@@ -9,11 +9,17 @@ from .roles import key, names_time
 from .table import Chunk, RawTable
 
 
+def reason_where(flags: BoolArray, reason: str) -> np.ndarray:
+    reasons = np.full(len(flags), None, object)
+    reasons[flags] = reason
+    return reasons
+
+
 def sort_out(
     table: RawTable, chunk: Chunk, untimed: BoolArray, allow_short: bool
 ) -> tuple[BoolArray, np.ndarray]:
     """Return which rows count as read, and for each the reason to set it aside, or None."""
-    counted, reasons = np.ones(len(chunk), bool), np.where(untimed, "unreadable_time", None)
+    counted, reasons = np.ones(len(chunk), bool), reason_where(untimed, "unreadable_time")
     misfits = [n for n, cells in chunk.misfits.items() if len(cells) > len(table.header) or not allow_short]
     ragged = np.isin(chunk.lines, misfits)
     reasons[ragged] = "wrong_cell_count"

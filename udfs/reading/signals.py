@@ -16,7 +16,7 @@ from .findings import Findings
 from .half_days import on_full_clock
 from .layout import Layout, Signal, Tags, fitted_unit
 from .records import GROUP_BITS, RECORDS, Report, batch, content, pack
-from .rows import sort_out
+from .rows import reason_where, sort_out
 from .settings import ExportSettings
 from .stamps import NO_TIME, to_utc
 from .table import Chunk, RawTable, as_flags, as_objects, as_text
@@ -81,7 +81,7 @@ class SignalReader:
         start = 0
         for chunk, _ in held:
             rows = slice(start, start := start + len(chunk))
-            yield from self._emit(chunk, micros[rows], np.where(known[rows], None, "ambiguous_time"))
+            yield from self._emit(chunk, micros[rows], reason_where(~known[rows], "ambiguous_time"))
 
     def _emit(self, chunk: Chunk, micros: IntArray, reasons: np.ndarray) -> Iterator[pa.RecordBatch]:
         identity, tags = self._layout.identity, self._layout.tags

@@ -132,9 +132,9 @@ class _Tidier:
         columns = {f"_{name}": merged[kept, position] for position, name in enumerate(self.channels)}
         yield batch(self.schema, len(kept), ts=micros[starts[kept]], **ids, **columns)
         if len(aside):
-            where = {"part": part[aside], "line": line[aside], "ts": micros[aside]}
+            places = {"part": part[aside], "line": line[aside], "ts": micros[aside]}
             texts = _described(values[aside], self.channels)
-            yield batch(self.schema, len(aside), reason=reasons[aside], content=texts, **where, **ids)
+            yield batch(self.schema, len(aside), reason=reasons[aside], content=texts, **places, **ids)
 
     def _check(self, turbine: str, part: IntArray, micros: IntArray, values: FloatArray) -> BoolArray:
         """Report changes of unit and dead links, and return the rows whose power is in another unit."""
@@ -163,7 +163,7 @@ class _Tidier:
                 self._note(
                     part[jump[0]],
                     f"the unit of {name} seems to change between °C and {jump[1]} on {turbine} at "
-                    f"{_minute(micros[jump[0]])} UTC. Split the file there, and set units.{name} for each part",
+                    f"{_minute(micros[jump[0]])} UTC. Split the file there, and set units.{name}",
                 )
         return other_unit
 

@@ -60,10 +60,12 @@ class NumberReader:
             narrow = raw.astype(np.float32)
         codes = [*self._sentinels, *(SENTINELS_UNLESS_SCALED if abs(unit.factor) > 0.5 else ())]
         missing = (
-            np.isin(narrow, np.float32(codes)) | (np.abs(values) > 1e30) | (values == np.float32(-273.15))
+            np.isin(narrow, np.array(codes, np.float32))
+            | (np.abs(values) > 1e30)
+            | (values == np.float32(-273.15))
         )
         outside = (values < channel.low) | (values > channel.high)
-        missing[outside] |= np.isin(narrow[outside], np.float32(SENTINELS_IF_IMPOSSIBLE))
+        missing[outside] |= np.isin(narrow[outside], np.array(SENTINELS_IF_IMPOSSIBLE, np.float32))
         self.counts["codes"] += int(missing.sum())
         values[missing] = np.nan
         if channel.is_direction and channel.high - channel.low == 360:

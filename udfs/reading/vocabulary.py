@@ -160,7 +160,7 @@ def meanings(name: str) -> tuple[str, ...]:
     """Return what a name's words mean, in their order. Unknown words stay as they are."""
     text = " ".join(words(name[:200]))
     for phrase, replacement in _PHRASES:
-        text = re.sub(phrase, replacement, text)  # type: ignore[call-overload]
+        text = re.sub(phrase, replacement, text)
     found = [meaning for word in text.split() for meaning in _split(word)]
     if {"phase", "winding", "pitch", "voltage", "current"} & set(found):
         found = [_PHASES.get(word, word) for word in found]
