@@ -113,5 +113,5 @@ def _write_cases(lake: Lake, history: DataFrame, where: str) -> None:
 
 def _ranked(health: DataFrame) -> DataFrame:
     urgency = F.array_position(F.lit(list(STATUSES)), F.col("status"))
-    order = (urgency, F.col("severity") != "critical", F.desc_nulls_last("risk"), *KEY)
+    order = (urgency, F.col("severity") != "critical", F.desc_nulls_last("risk"), *map(F.col, KEY))
     return health.withColumn("rank", F.row_number().over(Window.partitionBy("day").orderBy(*order)))

@@ -14,7 +14,7 @@ def training_profile(spark: SparkSession, settings: TrainingSettings) -> Resourc
     """Return a request for a share of a GPU for one stage, where executors have GPUs and allow it."""
     context = spark.sparkContext
     gpus = float(context.getConf().get("spark.executor.resource.gpu.amount") or 0)
-    if settings.device == "cpu" or not gpus or not context.master.startswith(_STAGE_LEVEL_MASTERS):
+    if settings.device == "cpu" or not gpus or not str(context.master).startswith(_STAGE_LEVEL_MASTERS):
         return None
     cpus = int(context.getConf().get("spark.task.cpus") or 1)
     request = TaskResourceRequests().cpus(cpus).resource("gpu", 1 / settings.tasks_per_gpu)

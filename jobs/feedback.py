@@ -25,7 +25,7 @@ def record_feedback(
     remark: str | None = None,
     author: str | None = None,
 ) -> None:
-    """Record a verdict. Views show it at once; alarms, training and the classifier heed it from next night."""
+    """Record a verdict. Views show it at once; alarms and training heed it from the next night."""
     if verdict not in VERDICTS:
         raise InputError(f'"{verdict}" is not a verdict. Choose from {", ".join(VERDICTS)}.')
     if fault_class and verdict != "confirmed":

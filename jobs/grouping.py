@@ -64,7 +64,7 @@ def map_groups(
     `per_task` to a task. Everything travels in one stream because only a map takes a resource profile.
     """
     spark = roster.sparkSession
-    keys = [key for key in ("farm_id", "turbine_id") if key in roster.columns]
+    keys: list[str] = [key for key in ("farm_id", "turbine_id") if key in roster.columns]
     cores = spark.sparkContext.defaultParallelism
     tasks = max(1, min(size, cores * math.ceil(size / per_task / cores)))
     numbers = F.broadcast(roster.select(*keys, "_group"))

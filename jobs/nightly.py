@@ -83,7 +83,7 @@ def catch_up(
         now = todo["night"] == first
         next_training = None if "train" in skip else _train_due(run, todo[now], first)
         stops = [as_of + DAY, next_training, todo["night"][~now].min()]
-        last = min(stop for stop in stops if pd.notna(stop)) - DAY
+        last = pd.DatetimeIndex(stops).min() - DAY
         _monitor(
             run, Backlog(todo[now], backlog.versions), first, last, skip if last == as_of else ("classify",)
         )

@@ -23,9 +23,8 @@ def due_nights(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp, force: b
     farms = one_of("farm_id", turbines["farm_id"])
     last = (
         lake.read(MODELS)
-        .where(
-            f"{farms} AND role = 'scoring' AND trained_at < {literal(night)} AND {one_of('detector', detectors)}"
-        )
+        .where(f"{farms} AND role = 'scoring' AND trained_at < {literal(night)}")
+        .where(one_of("detector", detectors))
         .groupBy(*KEY, "trained_at")
         .agg(
             F.count("*").alias("detectors"),

@@ -60,6 +60,10 @@ def prepare(spark: SparkSession) -> SparkSession:
     return spark
 
 
+def is_local(master: str) -> bool:
+    return master.split("[")[0] == "local"
+
+
 def delta_package() -> str:
     spark_line = ".".join(pyspark.__version__.split(".")[:2])
     return f"io.delta:delta-spark_{spark_line}_2.13:{version('delta-spark')}"
@@ -102,7 +106,7 @@ def _start(settings: SparkSettings, short_lived: bool) -> SparkSession:
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
     }
-    local = re.match(r"local($|\[)", properties["spark.master"]) is not None
+    local = is_local(properties["spark.master"])
     if local:
         properties |= _local_properties(short_lived)
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")

@@ -30,6 +30,7 @@ from .lake import Lake, collect
 from .model_tables import MODELS
 from .models import MODEL_COLUMNS, current_models, describe, make_detector
 from .roster import KEY, Roster, events_before, map_turbines
+from .session import is_local
 from .settings import Settings
 from .similarity import nearest
 from .sql_text import literal, one_of
@@ -63,7 +64,7 @@ def train_turbines(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp) -> Iterat
     that borrow from similar turbines combine what was learned.
     """
     training = lake.settings.training
-    night = _Night(lake.settings, as_of, lake.spark.sparkContext.master.split("[")[0] == "local")
+    night = _Night(lake.settings, as_of, is_local(str(lake.spark.sparkContext.master)))
     for combining in (False, True):
         pending = unfinished(lake, due, as_of, combining).assign(start=as_of - training.days * DAY)
         for first in range(0, len(pending), training.turbines_per_commit):

@@ -1,9 +1,11 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import settings as hypothesis_settings
 
 from rotorwatch.jobs.settings import SparkSettings, load_settings
+from support.lakes import settings_file
 
 # Spark gives each task one thread; code under test gets the same.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -29,6 +31,32 @@ def new_lake(spark, tmp_path_factory):
         return Lake(spark, tmp_path_factory.mktemp("lake"), load_settings(configs, overrides))
 
     return open_lake
+
+
+@pytest.fixture(scope="session")
+def demo_lake(spark, tmp_path_factory):
+    """The lake that the demo leaves, for reading only. ROTORWATCH_TEST_DEMO names one made earlier."""
+    from rotorwatch.jobs.demo import run_demo
+    from rotorwatch.jobs.lake import Lake
+
+    earlier = os.environ.get("ROTORWATCH_TEST_DEMO")
+    lake = Lake(spark, earlier or tmp_path_factory.mktemp("demo"), load_settings(["demo"]))
+    if not earlier:
+        run_demo(lake)
+    return lake
+
+
+@pytest.fixture(scope="session")
+def copy_of(spark, tmp_path_factory):
+    """Return a function that copies a lake, and opens the copy with further `key=value` settings."""
+    from rotorwatch.jobs.lake import Lake
+
+    def copy(lake, *overrides):
+        folder = tmp_path_factory.mktemp("copy")
+        shutil.copytree(lake.root, folder, dirs_exist_ok=True)
+        return Lake(spark, folder, load_settings([settings_file(lake.settings, folder.parent)], overrides))
+
+    return copy
 
 
 @pytest.fixture

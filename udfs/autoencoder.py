@@ -20,10 +20,15 @@ _HIGHEST_LEARNING_RATE = 0.01
 
 @dataclass(frozen=True)
 class AutoencoderPlan:
-    """`widths` are the encoder's layers down to the code; the decoder mirrors them."""
+    """`widths` are the encoder's layers down to the code; the decoder mirrors them.
+
+    `corruption` is the share of training inputs moved at random, by about one standard deviation, while
+    the target stays true. The network then learns not to copy a faulty signal through.
+    """
 
     widths: Sequence[int]
     updates: int
+    corruption: float = 0.0
     seed: int = 0
     device: str = "cpu"
     feeder: str = "arrow"
@@ -36,11 +41,11 @@ def train_autoencoder(x: FloatArray, known: BoolArray, plan: AutoencoderPlan) ->
     peak = min(_LEARNING_RATE_TIMES_WIDTH / max(plan.widths), _HIGHEST_LEARNING_RATE)
     optimiser = torch.optim.Adam(network.parameters(), peak, betas=(0.9, 0.99), fused=True)
     with open_feed({"x": x.astype(np.float32), "known": known.astype(np.float32)}, plan.feeder) as feed:
-        for update, (rows, weight) in enumerate(islice(_batches(feed, plan), plan.updates)):
+        for update, (given, rows, weight) in enumerate(islice(_batches(feed, plan), plan.updates)):
             progress = (update + 0.5) / plan.updates
             optimiser.param_groups[0]["lr"] = peak * min(20 * progress, 1 - progress)
             optimiser.zero_grad()
-            ((network(rows) - rows) * weight).square().mean().backward()
+            ((network(given) - rows) * weight).square().mean().backward()
             optimiser.step()
     return state_arrays(network)
 
@@ -70,12 +75,15 @@ def _network(inputs: int, widths: Sequence[int]) -> torch.nn.Sequential:
     return torch.nn.Sequential(*layers)
 
 
-def _batches(feed: Feed, plan: AutoencoderPlan) -> Iterator[tuple[torch.Tensor, torch.Tensor]]:
-    """Yield batches epoch after epoch, shuffled within each block of the feed."""
+def _batches(feed: Feed, plan: AutoencoderPlan) -> Iterator[tuple[torch.Tensor, ...]]:
+    """Yield (input, target, weight) batches epoch after epoch, shuffled within each block of the feed."""
     random = np.random.default_rng(plan.seed)
     while True:
         for block in feed.blocks():
             order = random.permutation(len(block["x"]))
-            x, known = (torch.from_numpy(block[name][order]).to(plan.device) for name in ("x", "known"))
+            x, known = block["x"][order], block["known"][order]
+            given = x.copy()
+            moved = random.integers(x.size, size=round(plan.corruption * x.size))
+            given.flat[moved] += random.standard_normal(len(moved), np.float32)
             count = max(len(order) // _BATCH_ROWS, 1)
-            yield from zip(x.tensor_split(count), known.tensor_split(count), strict=True)
+            yield from zip(*(torch.from_numpy(a).to(plan.device).tensor_split(count) for a in (given, x, known)), strict=True)

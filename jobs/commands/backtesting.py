@@ -51,7 +51,7 @@ def backtest(
     config: ConfigOption = None,
     overrides: SetOption = None,
 ) -> None:
-    """Replay past nights and score their alarms against the logged failures. Live results stay as they are."""
+    """Replay past nights, and score their alarms against the failure log. Live results are left alone."""
     settings = load_settings(config or (), overrides or ())
     parse_period(start, end)
     if alarms:

@@ -15,10 +15,10 @@ from ...udfs.reading.reader import Reader, check_reports
 from ...udfs.reading.records import GROUP_BITS, Report, combine
 from ...udfs.reading.tidying import Tidying, tidy
 from ..input_tables import EVENTS, SCADA
-from ..lake import Lake
+from ..lake import Lake, cached
 from .inputs import file_records, find_inputs
 from .ledger import record_load
-from .store import cached, write_events, write_scada
+from .store import write_events, write_scada
 from .tables import open_table, table_records
 from .turbines import stored_turbines
 

@@ -1,7 +1,6 @@
 """Upserts into `scada` and `events` that commit only what is new or changed."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 
@@ -11,7 +10,7 @@ from pyspark.sql import functions as F
 
 from ...udfs.reading.settings import ExportSettings
 from ..input_tables import EVENTS, SCADA, SCADA_NON_CHANNELS
-from ..lake import Lake, collect, conform
+from ..lake import Lake, cached, collect, conform
 from ..sql_text import identifier, literal, one_of
 from .turbines import refresh_turbines, rows_since
 
@@ -65,14 +64,6 @@ def write_events(lake: Lake, rows: DataFrame) -> int:
             elif written:
                 lake.append(EVENTS, changes.drop("old").repartition("farm_id"))
     return int(written)
-
-
-@contextmanager
-def cached(rows: DataFrame) -> Iterator[DataFrame]:
-    try:
-        yield rows.persist()
-    finally:
-        rows.unpersist()
 
 
 def _float(name: str) -> Column:

@@ -99,9 +99,8 @@ def describe_alarm(night: Night, case: Case) -> None:
     case.deviation = max(round(own, 1), case.deviation or 0.0)
     if case.deviation >= CRITICAL_KELVIN:
         case.severity = "critical"
-    parts = [
-        f"{night.farm.glossary[case.signal].label} {own:.1f} K above expected {_duration(hot[:, column].sum(), span)}"
-    ]
+    label = night.farm.glossary[case.signal].label
+    parts = [f"{label} {own:.1f} K above expected {_duration(hot[:, column].sum(), span)}"]
     if case.deviation > own + 1:
         parts.append(f"{case.deviation:.1f} K at its worst")
     if siblings > own + 1:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from .. import robust
 from ..arrays import FloatArray
@@ -17,6 +18,8 @@ SHARED_KELVIN = 3.0  # a shift of a whole farm, or of all the air in a turbine
 SMALLEST_STEP = 5.0  # K; a smaller jump cannot be told from the start of a fault
 _FLAGGED_DAYS = (2, 3)  # so many, of the last so many days with data
 _FLAG_WORDS = {"impossible_value": "gives impossible values", "stuck_sensor": "is stuck at one value"}
+_Finding = tuple[int, str, float | None, str]  # turbine, channel, size, evidence
+_Raised = dict[tuple[int, str], pd.Timestamp]  # when each open notice was raised
 
 
 def sensor_notices(night: Night, open_cases: list[Case]) -> list[Case]:
@@ -54,10 +57,14 @@ def _is_hot(night: Night, turbine: int, signal: str) -> bool:
     return signal in signals and bool(risk(night.ratio[:, turbine, signals.index(signal)]) > 1)
 
 
-def _sensor_faults(night: Night, open_cases: list[Case]) -> Iterator[tuple[int, str, float | None, str]]:
-    """Yield the turbine, channel, size and evidence of each sensor that looks faulty tonight."""
-    farm, view = night.farm, night.deviations
+def _sensor_faults(night: Night, open_cases: list[Case]) -> Iterator[_Finding]:
     raised = {(night.position[c.turbine_id or ""], c.signal): c.raised_at for c in open_cases}
+    for find in (_stepped_sensors, _shifted_turbines, _flagged_sensors):
+        yield from find(night, raised)
+
+
+def _stepped_sensors(night: Night, raised: _Raised) -> Iterator[_Finding]:
+    farm, view = night.farm, night.deviations
     count = len(farm.signals)
     large = np.where(np.isfinite(night.fresh[..., :count]), np.abs(view.corrected), np.nan)
     suspects = risk(large / np.maximum(SMALLEST_STEP, view.threshold)) > 1
@@ -71,8 +78,12 @@ def _sensor_faults(night: Night, open_cases: list[Case]) -> Iterator[tuple[int, 
         siblings = np.setdiff1d(farm.signals_of(farm.components[column]), column)
         corrected = view.corrected[days, turbine]
         if size := sensor_step(corrected[:, column], corrected[:, siblings], view.threshold[turbine, column]):
-            text = f"{farm.glossary[signal].label} jumped by {size:+.1f} K and stays there; its sibling sensors did not move"
-            yield turbine, signal, round(size, 1), text
+            text = f"{farm.glossary[signal].label} jumped by {size:+.1f} K and stays there"
+            yield turbine, signal, round(size, 1), f"{text}; its sibling sensors did not move"
+
+
+def _shifted_turbines(night: Night, raised: _Raised) -> Iterator[_Finding]:
+    farm, view = night.farm, night.deviations
     if len(air := farm.signals_of(None)) and len(farm.groups) >= 3:
         parts = np.stack([robust.median(view.corrected[..., group], axis=2) for group in farm.groups], axis=2)
         shift = robust.median(view.corrected[..., air], axis=2)
@@ -82,8 +93,17 @@ def _sensor_faults(night: Night, open_cases: list[Case]) -> Iterator[tuple[int, 
         for turbine, value in enumerate(risk(shared)):
             if value > 1 or ((turbine, "ambient_temp") in raised and not is_quiet(shared[:, turbine])):
                 size = float(np.nan_to_num(robust.median(shift[-7:, turbine])))
-                text = f"the whole turbine reads {size:+.1f} K from expected; check the outdoor sensor and the ventilation"
-                yield turbine, "ambient_temp", round(size, 1), text
+                text = f"the whole turbine reads {size:+.1f} K from expected"
+                yield (
+                    turbine,
+                    "ambient_temp",
+                    round(size, 1),
+                    f"{text}; check the outdoor sensor and ventilation",
+                )
+
+
+def _flagged_sensors(night: Night, raised: _Raised) -> Iterator[_Finding]:
+    farm = night.farm
     flags = farm.flags[night.window]
     flagged = np.where(farm.valid[night.window][..., None] > 0, np.isfinite(flags), np.nan)
     flagged = np.where(np.isfinite(flags), 1.0, flagged)
@@ -123,14 +143,10 @@ def sensor_step(series: FloatArray, siblings: FloatArray, threshold: float) -> f
 def farm_shifts(night: Night, open_cases: list[Case]) -> list[Case]:
     """Review the open farm-wide shifts, and return the new ones: one for each component."""
     farm, own = night.farm, night.deviations.own
-    # Most of the turbines, and at least two, must be this warm.
-    shared = (
-        np.minimum(robust.quantiles(own, (0.4,), axis=1)[0], -np.sort(-own, axis=1)[:, 1])
-        if own.shape[1] > 1
-        else None
-    )
-    if shared is None:
+    if len(farm.turbines) < 2:
         return []
+    # Most of the turbines, and at least two, must be this warm.
+    shared = np.minimum(robust.quantiles(own, (0.4,), axis=1)[0], -np.sort(-own, axis=1)[:, 1])
     ratio = shared / (SHARED_KELVIN / night.settings.sensitivity)
     risks, notices = np.nan_to_num(risk(ratio)), []
     existing = {case.component: case for case in open_cases}
@@ -149,5 +165,6 @@ def farm_shifts(night: Night, open_cases: list[Case]) -> list[Case]:
             size = round(float(kth_highest(shared[:, column], 2, 5)), 1)
             if size > (case.deviation or 0):
                 case.signal, case.deviation = farm.signals[column], size
-                case.evidence = f"{farm.glossary[case.signal].label} {size:.1f} K above expected on most of the farm's turbines"
+                label = farm.glossary[case.signal].label
+                case.evidence = f"{label} {size:.1f} K above expected on most of the farm's turbines"
     return notices

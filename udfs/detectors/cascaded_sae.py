@@ -11,6 +11,7 @@ from ..arrays import FloatArray, IntArray
 from ..autoencoder import AutoencoderPlan
 from ..cascade import calibrate, run_cascade, train_cascade
 from ..errors import CannotRun
+from ..familiar import familiar_range, is_familiar, outdoor_temperature
 from ..model import Model
 from ..outliers import high_outlier_mean
 from ..persistence import sustained
@@ -51,7 +52,9 @@ class CascadedSae(Detector[CascadedSaeSettings]):
             feeder=self.training.feeder,
         )
         first = plan(settings.first_widths) if settings.cascade else None
-        model = train_cascade(x[fitting], signals, first, plan(settings.second_widths), settings.correlation)
+        second = plan(settings.second_widths, corruption=settings.corruption)
+        model = train_cascade(x[fitting], signals, first, second, settings.correlation)
+        model.arrays["outdoor"] = familiar_range(outdoor_temperature(history)[fitting], settings.familiar_weather)
         calibrate(model, x[checking], signals, settings.equalise)
         healthy = run_cascade(model, x[checking], signals)
         model.inputs[OVERALL] = signals
@@ -69,11 +72,12 @@ class CascadedSae(Detector[CascadedSaeSettings]):
         """A day's score is the highest error that lasted, and a signal's is that scaled by its share."""
         signals, rule, steps = model.inputs[OVERALL], model.thresholds[OVERALL], data.steps_per_day
         x = data.values(signals)
-        rows = run_cascade(model, x[data.usable], signals)
+        judged = data.usable & is_familiar(outdoor_temperature(data), model.arrays["outdoor"])
+        rows = run_cascade(model, x[judged], signals)
 
         def on_grid(values: FloatArray) -> FloatArray:
             grid = np.full((len(x), *values.shape[1:]), np.nan)
-            grid[data.usable] = values
+            grid[judged] = values
             return grid
 
         length = min(

@@ -22,6 +22,9 @@ class CascadedSaeSettings(Section):
         [64, 32, 4], min_length=1, description="Encoder layers of the autoencoder of the signals."
     )
     updates: int = Field(1_000, ge=1, description="Gradient steps for each autoencoder.")
+    corruption: float = Field(
+        0.1, ge=0, lt=1, description="Share of the second autoencoder's training inputs that are disturbed."
+    )
     equalise: bool = Field(
         True, description="Divide each signal's error by its healthy size, so that noisy signals do not rule."
     )
@@ -31,4 +34,7 @@ class CascadedSaeSettings(Section):
     margin: float = Field(1.25, gt=0, description="The threshold, as a multiple of the high outliers' mean.")
     persistence_seconds: int = Field(
         7_200, ge=1, le=86_400, description="Time above the threshold that is abnormal; three rows at least."
+    )
+    familiar_weather: bool = Field(
+        True, description="Judge only rows whose outdoor temperature is within the range of training."
     )

@@ -94,8 +94,8 @@ class Combination(Detector[CombinationSettings]):
         # The published bin of 1 K is about half of that model's RMSE; other units get the same proportion.
         width = 1.0 if lessons.history.glossary[signal].is_temperature else max(metrics["rmse"] / 2, 1e-6)
         model.inputs[signal], model.metrics[signal] = examples.names, dict(metrics)
-        model.thresholds[signal] = {
-            "rmse": settings.margin * float(daily.healthy_limit(daily.rms(healthy))),
+        lessons.learn_range(model, signal, examples, healthy)
+        model.thresholds[signal] |= {
             "entropy": float(daily.healthy_limit(daily.binned_entropy(healthy, width))),
             "bin": width,
         }
@@ -122,7 +122,8 @@ class Combination(Detector[CombinationSettings]):
 
 def member_estimates(model: Model, signal: str, x: FloatArray) -> FloatArray:
     """Return (rows, `MEMBERS`) estimates from rows of the signal's inputs."""
-    return np.column_stack([predict(model.group(f"{signal}/{member}"), x) for member in MEMBERS])
+    members = Model(model.group(signal))
+    return np.column_stack([predict(members.group(member), x) for member in MEMBERS])
 
 
 def estimate(model: Model, signal: str, x: FloatArray) -> FloatArray:

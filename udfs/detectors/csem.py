@@ -191,7 +191,7 @@ class CombinedLstm(Detector[CsemSettings]):
 
 def _estimates(source: Model, history: TurbineData) -> dict[str, FloatArray]:
     """Run those of a turbine's networks whose inputs the target turbine has."""
-    estimates = {}
+    estimates: dict[str, FloatArray] = {}
     for key, network in source.details["networks"].items():
         if set(network["inputs"]) <= set(history.frame.columns):
             columns = estimate(source.group(key), network, history).T

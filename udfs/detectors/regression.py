@@ -9,11 +9,13 @@ from .. import daily
 from ..arrays import BoolArray, FloatArray
 from ..candidates import LOAD_SIGNALS, dependable
 from ..errors import CannotRun
+from ..familiar import familiar_range, is_familiar, outdoor_temperature
 from ..model import Model
 from ..sampling import complete
 from ..training import require_history, validation_rows
 from ..training_settings import TrainingSettings
 from ..turbine import TurbineData
+from .base import WARM_UP_DAYS
 from .regression_settings import RegressionSettings
 
 PREVIOUS = "previous_value"
@@ -80,6 +82,14 @@ class Lessons:
             return None
         return Examples(names, x, y, training, validation, steps)
 
+    def learn_range(self, model: Model, signal: str, examples: Examples, healthy: FloatArray) -> None:
+        """Record the healthy days' RMSE threshold, and the weather in which it holds."""
+        settings, is_temperature = self._settings, self.history.glossary[signal].is_temperature
+        limit = settings.margin * float(daily.healthy_limit(daily.rms(healthy)))
+        model.thresholds[signal] = {"rmse": max(limit, settings.smallest_kelvin * is_temperature)}
+        outdoor = outdoor_temperature(self.history)[examples.training]
+        model.arrays[f"{signal}/outdoor"] = familiar_range(outdoor, settings.familiar_weather)
+
     def finished(self, model: Model) -> Model:
         if not model.inputs:
             raise CannotRun(
@@ -92,12 +102,13 @@ class Lessons:
 def residuals(
     model: Model, data: TurbineData, estimate: Callable[[Model, str, FloatArray], FloatArray]
 ) -> FloatArray:
-    """Return (days, steps, signals) residuals, NaN outside normal production or without an input."""
+    """Return (days, steps, signals) residuals, NaN in the warm-up, outside production or without an input."""
     in_range, signals = _in_range(data, model.details["max_wind_speed"]), list(model.inputs)
-    residual = data.values(signals).astype(float)
+    in_range[: WARM_UP_DAYS * data.steps_per_day] = False
+    residual, outdoor = data.values(signals).astype(float), outdoor_temperature(data)
     for position, signal in enumerate(signals):
         x = _inputs(data, signal, model.inputs[signal])
-        rows = in_range & complete(x)
+        rows = in_range & complete(x) & is_familiar(outdoor, model.arrays[f"{signal}/outdoor"])
         residual[~rows, position] = np.nan
         residual[rows, position] -= estimate(model, signal, x[rows])
     return daily.by_day(residual, data.steps_per_day)

@@ -20,3 +20,7 @@ class RegressionSettings(Section):
     margin: float = Field(
         1.5, gt=0, description="The RMSE threshold, as a multiple of the top of the healthy days' range."
     )
+    smallest_kelvin: float = Field(2, ge=0, description="The lowest that a temperature's threshold may be.")
+    familiar_weather: bool = Field(
+        True, description="Judge only rows whose outdoor temperature is within the range of training."
+    )

@@ -32,7 +32,7 @@ class SelectedInputs(Detector[SelectedInputsSettings]):
         for signal in lessons.signals():
             names = candidate_inputs(history, signal, self.settings.candidates, lessons.channels)
             if examples := lessons.examples(signal, names):
-                self._fit_signal(model, signal, examples, lessons.seed)
+                self._fit_signal(model, signal, examples, lessons)
         return lessons.finished(model)
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -41,8 +41,8 @@ class SelectedInputs(Detector[SelectedInputsSettings]):
         means = daily.daily_means(data.values(signals), residual)
         return score_frame(data.days, signals, score=rmse, threshold=limit, is_abnormal=rmse > limit, **means)
 
-    def _fit_signal(self, model: Model, signal: str, examples: Examples, seed: int) -> None:
-        settings = self.settings
+    def _fit_signal(self, model: Model, signal: str, examples: Examples, lessons: Lessons) -> None:
+        settings, seed = self.settings, lessons.seed
         fitting, testing = (
             draw_rows(examples.training, settings.rows, seed),
             draw_rows(examples.validation, _TEST_ROWS, seed),
@@ -88,7 +88,7 @@ class SelectedInputs(Detector[SelectedInputsSettings]):
         model.inputs[signal] = [examples.names[position] for position in columns]
         model.rankings[signal] = ranking
         model.metrics[signal] = {**metrics, "all_inputs_rmse": full["rmse"], "hidden": hidden}
-        model.thresholds[signal] = {"rmse": settings.margin * float(daily.healthy_limit(daily.rms(healthy)))}
+        lessons.learn_range(model, signal, examples, healthy)
 
 
 def estimate(model: Model, signal: str, x: FloatArray) -> FloatArray:

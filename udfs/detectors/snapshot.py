@@ -10,6 +10,7 @@ from .. import daily
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..candidates import candidate_inputs, dependable
 from ..errors import CannotRun
+from ..familiar import familiar_range, is_familiar, outdoor_temperature
 from ..model import Model, prefixed
 from ..outliers import OutlierModel, excess, fit_envelope, fit_forest, fit_svm
 from ..persistence import count_runs
@@ -60,6 +61,7 @@ class Snapshot(Detector[SnapshotSettings]):
         rule = {"run_length": settings.run_length, "sigmas": settings.sigmas, "floor": settings.contamination}
         model = Model(details={"rule": rule, "months": {}})
         numbers = day_numbers(history.days)
+        outdoor = outdoor_temperature(history).reshape(len(numbers), history.steps_per_day)
         for signal in self._targets(history):
             names = candidate_inputs(history, signal, "own_component", channels)
             x, y = history.usable_values(names), history.usable_values([signal])[:, 0]
@@ -72,7 +74,9 @@ class Snapshot(Detector[SnapshotSettings]):
                 if fitted := self._fit_month(
                     days[month], numbers[month], inputs, peers, own is not None, seed
                 ):
-                    model.arrays.update(prefixed(f"{signal}/{len(references)}", fitted[0]))
+                    seen = outdoor[month][np.isfinite(days[month, :, 0])]
+                    arrays = fitted[0] | {"outdoor": familiar_range(seen, settings.familiar_weather)}
+                    model.arrays.update(prefixed(f"{signal}/{len(references)}", arrays))
                     references.append(fitted[1])
             if references:
                 model.inputs[signal], model.rankings[signal] = inputs, ranking
@@ -176,10 +180,14 @@ def _judge_days(model: Model, signal: str, data: TurbineData) -> dict[str, np.nd
     references, days = model.details["months"][signal], _days(data, model.inputs[signal])
     chosen, year_before = best_month(day_numbers(data.days), [month["span"] for month in references])
     flags, residual = np.zeros(days.shape[:2], bool), np.empty(days.shape[:2])
+    outdoor = outdoor_temperature(data).reshape(flags.shape)
     for position in np.unique(chosen):
-        arrays, these = model.group(f"{signal}/{position}"), days[chosen == position]
-        flags[chosen == position] = _outliers(arrays, these)
-        residual[chosen == position] = these[..., 0] - arrays["line"][0] - these[..., 1:] @ arrays["line"][1:]
+        arrays, at = model.group(f"{signal}/{position}"), chosen == position
+        these = np.where(is_familiar(outdoor[at], arrays["outdoor"])[..., None], days[at], np.nan)
+        flags[at] = _outliers(arrays, these)
+        residual[at] = these[..., 0] - arrays["line"][0] - these[..., 1:] @ arrays["line"][1:]
+    residual = daily.by_day(residual.ravel(), data.steps_per_day)
+    flags &= np.isfinite(residual)
     notes = [_note(references[position], found) for position, found in zip(chosen, year_before, strict=True)]
     return daily.daily_means(days[..., 0], residual) | {
         "exceedances": count_runs(flags, model.details["rule"]["run_length"]),

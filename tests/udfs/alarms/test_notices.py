@@ -1,0 +1,35 @@
+from support.residuals import GEARBOX, SIGNALS, WINDINGS, Story
+
+
+def test_a_shift_of_the_whole_farm_is_reported_once_and_is_no_alarm():
+    assert Story().heat("ABCD", GEARBOX, 5, 60, 80).cases() == [
+        ("farm_shift", None, "gearbox", 65, 86, "recovered")
+    ]
+
+
+def test_one_sensor_that_jumps_alone_is_a_sensor_fault():
+    assert Story().heat("A", WINDINGS[1:2], 12, 60).cases() == [
+        ("sensor", "A", "generator", 62, 102, "new_baseline")
+    ]
+
+
+def test_one_sensor_that_creeps_up_is_a_component_fault():
+    (case,) = Story(days=100).heat("A", WINDINGS[1:2], 12, 60, ramp=40).cases()
+    assert case[:3] == ("alarm", "A", "generator")
+
+
+def test_a_sensor_with_no_sibling_gets_no_benefit_of_the_doubt():
+    assert Story().heat("A", ["hydraulic_oil_temp"], 12, 60).cases() == [
+        ("alarm", "A", "hydraulics", 62, None, None)
+    ]
+
+
+def test_a_whole_turbine_that_reads_warm_points_at_its_outdoor_sensor():
+    (case,) = Story(days=80).heat("A", SIGNALS, 6, 60).judge().cases
+    assert (case.kind, case.turbine_id, case.signal) == ("sensor", "A", "ambient_temp")
+
+
+def test_a_stuck_sensor_is_a_notice_until_it_has_moved_for_a_week():
+    story = Story()
+    story.flags = [("C", n, GEARBOX[1]) for n in range(60, 70)]
+    assert story.cases() == [("sensor", "C", "gearbox", 62, 77, "recovered")]
