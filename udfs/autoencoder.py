@@ -86,4 +86,7 @@ def _batches(feed: Feed, plan: AutoencoderPlan) -> Iterator[tuple[torch.Tensor, 
             moved = random.integers(x.size, size=round(plan.corruption * x.size))
             given.flat[moved] += random.standard_normal(len(moved), np.float32)
             count = max(len(order) // _BATCH_ROWS, 1)
-            yield from zip(*(torch.from_numpy(a).to(plan.device).tensor_split(count) for a in (given, x, known)), strict=True)
+            yield from zip(
+                *(torch.from_numpy(a).to(plan.device).tensor_split(count) for a in (given, x, known)),
+                strict=True,
+            )

@@ -42,10 +42,10 @@ def dependable(known: BoolArray, steps_per_day: int) -> BoolArray:
 
     A sensor that has lately fallen silent is dropped, and then the patchiest until most rows are complete.
     """
-    keep = known[-_RECENT_DAYS * steps_per_day // 2 :].any(axis=0)
+    keep = np.asarray(known[-_RECENT_DAYS * steps_per_day // 2 :].any(axis=0))
     counts = known.sum(axis=0)
     for position in np.argsort(counts, kind="stable"):
         if known[:, keep].all(axis=1).sum() >= _LEAST_COMPLETE_SHARE * len(known):
             break
         keep[position] = False
-    return np.asarray(keep)
+    return keep

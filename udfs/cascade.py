@@ -51,7 +51,7 @@ def train_cascade(
             crossed = products(raw, names, pairs)
             crossed_centre, crossed_spread = centre_and_spread(crossed)
             crossed = (crossed - crossed_centre) / crossed_spread
-            network = train_autoencoder(crossed, known[:, pairs].all(axis=2), first)
+            network = train_autoencoder(crossed, np.asarray(known[:, pairs].all(axis=2)), first)
             model.arrays.update(prefixed("first", network))
             model.arrays.update(pairs=pairs, product_centre=crossed_centre, product_spread=crossed_spread)
             error = _first_error(model, z, names)[:, None]
@@ -85,7 +85,8 @@ def run_cascade(model: Model, x: FloatArray, names: list[str]) -> Reconstruction
 
 def _errors(model: Model, x: FloatArray, names: list[str]) -> tuple[FloatArray, FloatArray]:
     """Return the second autoencoder's standardised errors, NaN where a signal is missing, and `e'`."""
-    z, first_error = _filled(model, x), np.zeros(len(x))
+    z = _filled(model, x)
+    first_error: FloatArray = np.zeros(len(x))
     if "pairs" in model.arrays:
         first_error = _first_error(model, z, names)
         z = np.c_[z, (first_error - model.arrays["first_error_centre"]) / model.arrays["first_error_spread"]]

@@ -12,7 +12,8 @@ _RIDGE = 1e-4
 
 def fit_gaussian(z: FloatArray, iterations: int = 12) -> tuple[FloatArray, FloatArray]:
     """Return the mean and precision matrix of standardised rows with gaps, by expectation-maximisation."""
-    mean, precision = np.zeros(z.shape[1]), np.eye(z.shape[1])
+    mean: FloatArray = np.zeros(z.shape[1])
+    precision: FloatArray = np.eye(z.shape[1])
     patterns = list(_patterns(z))
     for _ in range(iterations if patterns else 1):
         filled, uncertainty = _fill(z, mean, precision, patterns)

@@ -54,7 +54,9 @@ class CascadedSae(Detector[CascadedSaeSettings]):
         first = plan(settings.first_widths) if settings.cascade else None
         second = plan(settings.second_widths, corruption=settings.corruption)
         model = train_cascade(x[fitting], signals, first, second, settings.correlation)
-        model.arrays["outdoor"] = familiar_range(outdoor_temperature(history)[fitting], settings.familiar_weather)
+        model.arrays["outdoor"] = familiar_range(
+            outdoor_temperature(history)[fitting], settings.familiar_weather
+        )
         calibrate(model, x[checking], signals, settings.equalise)
         healthy = run_cascade(model, x[checking], signals)
         model.inputs[OVERALL] = signals

@@ -40,7 +40,7 @@ class Examples:
         A handful of days gives no range, and a small regressor fits its training days little better.
         """
         rows = (self.training | self.validation).reshape(-1, self.steps_per_day)
-        chosen = self.validation.reshape(rows.shape).any(axis=1)
+        chosen = np.asarray(self.validation.reshape(rows.shape).any(axis=1))
         others = np.flatnonzero(rows.any(axis=1) & ~chosen)
         wanted = int(np.clip(_JUDGED_DAYS - chosen.sum(), 0, len(others)))
         chosen[others[np.linspace(0, len(others) - 1, wanted).astype(int)]] = True

@@ -179,7 +179,8 @@ def _judge_days(model: Model, signal: str, data: TurbineData) -> dict[str, np.nd
     """Count each day's anomalies with its reference month's model, and describe that reference."""
     references, days = model.details["months"][signal], _days(data, model.inputs[signal])
     chosen, year_before = best_month(day_numbers(data.days), [month["span"] for month in references])
-    flags, residual = np.zeros(days.shape[:2], bool), np.empty(days.shape[:2])
+    flags = np.zeros(days.shape[:2], bool)
+    residual: FloatArray = np.empty(flags.shape)
     outdoor = outdoor_temperature(data).reshape(flags.shape)
     for position in np.unique(chosen):
         arrays, at = model.group(f"{signal}/{position}"), chosen == position

@@ -31,5 +31,6 @@ class SnapshotSettings(Section):
         4, ge=0, description="Standard errors by which the anomaly rate must pass the reference month's."
     )
     familiar_weather: bool = Field(
-        True, description="Judge only rows whose outdoor temperature is within the range of the reference month."
+        True,
+        description="Judge only rows whose outdoor temperature is within the range of the reference month.",
     )
