@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 from .. import conf
 from ..udfs.alarms.settings import AlarmSettings
 from ..udfs.channels import ChannelSettings, Glossary
+from ..udfs.classification.settings import ClassifierSettings
 from ..udfs.detectors import DETECTORS
 from ..udfs.detectors.settings import DetectorSettings
 from ..udfs.errors import InputError
@@ -50,6 +51,7 @@ class Settings(ReadingSettings, DetectorSettings):
     training: TrainingSettings = Field(default_factory=TrainingSettings)
     similarity: SimilaritySettings = Field(default_factory=SimilaritySettings)
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
+    classifier: ClassifierSettings = Field(default_factory=ClassifierSettings)
     storage: StorageSettings = Field(default_factory=StorageSettings)
     spark: SparkSettings = Field(default_factory=SparkSettings)
 

@@ -1,0 +1,1 @@
+"""Naming the fault behind an alarm, from the fleet's labelled events (Wang et al. 2022)."""

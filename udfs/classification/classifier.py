@@ -1,0 +1,130 @@
+"""The fleet's classifier: training it, and what it says of an alarm."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import lightgbm
+import numpy as np
+
+from ..arrays import FloatArray
+from ..channels import Glossary
+from ..model import Model
+from .episodes import Episode, unit_of
+from .features import Feature, distance, family_of, level_columns, matrix, outline, pattern_columns, shares
+from .labels import UNKNOWN, too_few_events
+from .lessons import Example, make_lessons
+from .search import grow, search
+from .settings import ClassifierSettings
+
+_MOST_DRIVERS = 3
+_SMALLEST_DRIVER = 0.1  # as a share of the strongest one's contribution
+_QUOTED_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The columns of `diagnoses` that the classifier fills."""
+
+    fault_class: str = UNKNOWN
+    confidence: float | None = None
+    drivers: str | None = None
+    reason: str | None = None
+
+
+def fit(examples: Sequence[Example], settings: ClassifierSettings, glossary: Glossary, seed: int) -> Model:
+    """Learn the classes that have enough events. With none the model has no trees, and says why it cannot tell."""
+    examples = [(name, episode) for name, episode in examples if len(episode)]
+    seen = [
+        {"component": episode.component, "class": name, "outline": outline(episode, glossary)}
+        for name, episode in examples
+    ]
+    counts = Counter((episode.component, name) for name, episode in examples)
+    enough = [(name, e) for name, e in examples if counts[e.component, name] >= settings.min_events]
+    if not enough:
+        return Model(details={"events": seen})
+    lessons = make_lessons(enough, settings.inputs, glossary, seed)
+    parameters, figures = search(lessons, settings, seed)
+    booster = grow(lessons, np.ones(len(lessons.y), bool), parameters, settings, seed)
+    return Model(
+        inputs={"fault_class": glossary.ordered(f.name for f in lessons.features if not f.extreme)},
+        metrics={"fault_class": {"events": len(enough), "days": int(lessons.is_measured.sum()), **figures}},
+        details={
+            "events": seen,
+            "classes": lessons.classes,
+            "features": lessons.features,
+            "parameters": parameters,
+            "trees": booster.model_to_string(),
+        },
+    )
+
+
+class Classifier:
+    """Diagnoses with a model that `fit` returned for the same settings."""
+
+    def __init__(self, model: Model, settings: ClassifierSettings, glossary: Glossary) -> None:
+        self._details, self._settings, self._glossary = model.details, settings, glossary
+        self._features = [Feature(*feature) for feature in model.details.get("features", ())]
+        if "trees" in model.details:
+            self._booster = lightgbm.Booster(model_str=model.details["trees"])
+
+    def diagnose(self, episode: Episode) -> Diagnosis:
+        settings, component = self._settings, episode.component
+        seen = [event for event in self._details.get("events", ()) if event["component"] == component]
+        counts = Counter(event["class"] for event in seen)
+        known = sorted(name for name, count in counts.items() if count >= settings.min_events)
+        if not known:
+            return Diagnosis(reason=too_few_events(component, settings))
+        if not len(episode):
+            return Diagnosis(reason="no flagged days: no residual of the component goes with this alarm")
+
+        own = outline(episode, self._glossary)
+        gaps = {c: min(distance(own, e["outline"]) for e in seen if e["class"] == c) for c in sorted(counts)}
+        nearest, reach = min(gaps, key=gaps.__getitem__), settings.max_distance
+        if reach is not None and gaps[nearest] > reach:
+            return Diagnosis(
+                reason=f"unlike anything seen: its pattern is that of none of {len(seen)} {component} events"
+            )
+        if nearest not in known:
+            return Diagnosis(
+                reason=f"too few events: it is most like {nearest}, which has {counts[nearest]} of the "
+                f"{settings.min_events} needed"
+            )
+
+        x = self._matrix(episode)
+        by_day = np.asarray(self._booster.predict(x, num_threads=1))
+        chances = dict(zip(self._details["classes"], np.average(by_day, 0, episode.size), strict=False))
+        best = max(known, key=chances.__getitem__)
+        # Laplace's rule of succession: trees that have seen two events are surer than they have a right to be.
+        confidence = round(float(chances[best]) * (counts[best] + 1) / (counts[best] + 2), 3)
+        if confidence < settings.min_confidence:
+            return Diagnosis(reason=f"low confidence: the likeliest class is {best}, at {confidence:.2f}")
+        if reach is not None and gaps[best] > reach:
+            return Diagnosis(
+                reason=f"low confidence: the trees say {best}, but its pattern is like {nearest}"
+            )
+        return Diagnosis(best, confidence, self._drivers(episode, x, self._details["classes"].index(best)))
+
+    def _matrix(self, episode: Episode) -> FloatArray:
+        if self._settings.inputs == "levels":
+            return matrix(level_columns(episode), episode, self._features)
+        return matrix(
+            pattern_columns(shares(episode, self._glossary), self._glossary), episode, self._features
+        )
+
+    def _drivers(self, episode: Episode, x: FloatArray, label: int) -> str | None:
+        """Name the signals whose SHAP values speak most for the class, each with its latest deviation."""
+        shap = np.asarray(self._booster.predict(x, pred_contrib=True, num_threads=1))
+        shap = np.average(shap.reshape(len(x), -1, len(self._features) + 1)[:, label, :-1], 0, episode.size)
+        latest = {s: v.dropna().tail(_QUOTED_DAYS).median() for s, v in episode.deviations.items()}
+        credit = dict.fromkeys(latest, 0.0)
+        for feature, value in zip(self._features, shap, strict=True):
+            members = [s for s in latest if (family_of(s) if feature.extreme else s) == feature.name]
+            if members and feature.component in (episode.component, ""):
+                credit[(min if feature.extreme == "low" else max)(members, key=latest.__getitem__)] += value
+        ranked = sorted(credit, key=lambda signal: -credit[signal])[:_MOST_DRIVERS]
+        parts = []
+        for signal in (s for s in ranked if credit[s] > max(0, _SMALLEST_DRIVER * credit[ranked[0]])):
+            channel = self._glossary[signal]
+            parts.append(f"{channel.label} {latest[signal]:+.1f}{unit_of(channel).replace('K', ' K')}")
+        return ", ".join(parts) or None

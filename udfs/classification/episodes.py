@@ -1,0 +1,96 @@
+"""The flagged days of one alarm or failure, in units that mean the same on every turbine."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..alarms.hindcast import BASELINE_DETECTOR
+from ..arrays import FloatArray
+from ..channels import Channel, Glossary
+
+SCORE_COLUMNS = ["day", "detector", "signal", "score", "threshold", "is_abnormal", "actual", "residual"]
+DEVIATION_COLUMNS = ["day", "signal", "deviation", "neighbour_deviation", "ratio"]
+
+# Whose residual stands for a signal, best first. `combination` follows a temperature's drift, and
+# `selected_inputs` may explain a loss of power by the currents.
+_FOR_TEMPERATURES = (BASELINE_DETECTOR, "selected_inputs", "cascaded_sae", "limits", "combination")
+_FOR_OTHERS = ("limits", "combination", BASELINE_DETECTOR, "cascaded_sae", "selected_inputs")
+_AUTOENCODER_ERROR = "overall"
+
+
+@dataclass(frozen=True)
+class Episode:
+    """The frames have a row for each flagged day and a column for each signal.
+
+    `deviations` are in `unit_of` the signal. `size` is each day's largest among the component's
+    flagged signals. `levels` are the measured values, and the autoencoder's error over its threshold.
+    """
+
+    component: str
+    deviations: pd.DataFrame
+    levels: pd.DataFrame
+    size: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.size)
+
+
+def unit_of(channel: Channel) -> str:
+    """Return the unit of a deviation. Whatever grows with the machine is a percentage of the estimate."""
+    return "K" if channel.is_temperature else "°" if channel.unit == "°" else "%"
+
+
+def flagged_days(
+    component: str,
+    scores: pd.DataFrame,
+    deviations: pd.DataFrame,
+    voters: Collection[str],
+    glossary: Glossary,
+    most: int,
+) -> Episode:
+    """Return the latest days that count towards an alarm, from one turbine's rows of these two tables.
+
+    `deviations` begin with the first night, so a failure before it is learned from the scores alone.
+    """
+    days = pd.Index(scores["day"].unique()).sort_values()
+    signals = pd.Index(glossary.ordered({*scores["signal"].unique(), *deviations["signal"].unique()}))
+    channels = [glossary[signal] for signal in signals]
+    units = np.array([unit_of(channel) for channel in channels])
+
+    def grid(rows: pd.DataFrame, values: pd.Series) -> FloatArray:
+        cells = np.full((len(days), len(signals)), np.nan)
+        day = days.get_indexer(rows["day"])
+        cells[day[day >= 0], signals.get_indexer(rows["signal"])[day >= 0]] = values.to_numpy(float)[day >= 0]
+        return cells
+
+    by_detector = dict(list(scores.groupby("detector")))
+    residual, level = np.full((2, len(days), len(signals)), np.nan)
+    for order, columns in ((_FOR_TEMPERATURES, units == "K"), (_FOR_OTHERS, units != "K")):
+        for rows in (by_detector[name] for name in order if name in by_detector):
+            lacking = columns & np.isnan(residual)
+            residual[lacking] = grid(rows, rows["residual"])[lacking]
+            level[lacking] = grid(rows, rows["actual"])[lacking]
+    expected = np.abs(level - residual)
+    deviation = np.where(units == "%", 100 * residual / np.where(expected > 0, expected, np.nan), residual)
+    corrected = grid(deviations, deviations["deviation"] - deviations["neighbour_deviation"].fillna(0))
+    is_judged = np.isfinite(corrected)
+    deviation = np.where(is_judged, corrected, deviation)
+    errors = scores[(scores["signal"] == _AUTOENCODER_ERROR) & (scores["detector"] == "cascaded_sae")]
+    level = np.where(
+        signals == _AUTOENCODER_ERROR, grid(errors, errors["score"] / errors["threshold"]), level
+    )
+
+    flagged = np.zeros(deviation.shape, bool)
+    for name in set(voters) & set(by_detector):
+        abnormal = grid(by_detector[name], by_detector[name]["is_abnormal"]) == 1
+        if name == BASELINE_DETECTOR:
+            abnormal &= (units != "K") | (deviation > 0)
+            abnormal = np.where(is_judged, grid(deviations, deviations["ratio"]) > 1, abnormal)
+        flagged |= abnormal
+    flagged &= np.array([channel.component == component for channel in channels], bool)
+    size = np.where(flagged, np.nan_to_num(np.abs(deviation)), 0).max(axis=1, initial=0)
+    kept = np.flatnonzero(size > 0)[-most:]
+    frames = (pd.DataFrame(v[kept], columns=signals).dropna(axis=1, how="all") for v in (deviation, level))
+    return Episode(component, next(frames), next(frames), size[kept])

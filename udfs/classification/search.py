@@ -1,0 +1,67 @@
+"""Growing LightGBM's trees, with parameters from a Bayesian search."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import lightgbm
+import numpy as np
+import optuna
+
+from ..arrays import BoolArray
+from .lessons import Lessons
+from .settings import ClassifierSettings, TreeSettings
+
+_RANDOM_TRIALS = 4  # before the search begins to model the loss
+_SHARES = ("colsample_bytree", "subsample")  # the others are searched on a log scale
+_FIXED = {
+    "objective": "multiclass",
+    "subsample_freq": 1,  # without it, `subsample` does nothing
+    "max_bin": 31,
+    "num_threads": 1,
+    "deterministic": True,
+    "force_col_wise": True,
+    "feature_pre_filter": False,
+    "verbosity": -1,
+}
+
+
+def grow(
+    lessons: Lessons, rows: BoolArray, trees: Mapping[str, Any], settings: ClassifierSettings, seed: int
+) -> lightgbm.Booster:
+    own = {"num_class": len(lessons.classes) + 1, "learning_rate": settings.learning_rate, "seed": seed}
+    data = lightgbm.Dataset(lessons.x[rows], lessons.y[rows], weight=lessons.weights[rows])
+    return lightgbm.train({**_FIXED, **own, **trees}, data, settings.rounds)
+
+
+def search(
+    lessons: Lessons, settings: ClassifierSettings, seed: int
+) -> tuple[dict[str, Any], dict[str, float]]:
+    """Return the parameters with the least log loss on held-out events, and that trial's figures."""
+    fold, weights = lessons.folds(settings.folds), lessons.weights
+
+    def loss(trial: optuna.Trial) -> float:
+        trees = {name: _suggest(trial, name) for name in TreeSettings.model_fields}
+        chances = np.empty((len(fold), len(lessons.classes) + 1))
+        for held_out in (fold == number for number in np.unique(fold)):
+            chances[held_out] = grow(lessons, ~held_out, trees, settings, seed).predict(lessons.x[held_out])
+        events = (lessons.is_measured & (lessons.event == event) for event in np.unique(lessons.event))
+        right = [chances[rows].mean(axis=0).argmax() == lessons.y[rows][0] for rows in events]
+        trial.set_user_attr("event_accuracy", float(np.mean(right)))
+        of_truth = chances[np.arange(len(fold)), lessons.y]
+        return float(np.average(-np.log(np.maximum(of_truth, 1e-6)), weights=weights))
+
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    study = optuna.create_study(
+        sampler=optuna.samplers.TPESampler(n_startup_trials=_RANDOM_TRIALS, seed=seed)
+    )
+    study.enqueue_trial(settings.start.model_dump())
+    study.optimize(loss, settings.trials)
+    return study.best_params, {"log_loss": study.best_value, **study.best_trial.user_attrs}
+
+
+def _suggest(trial: optuna.Trial, name: str) -> float:
+    field = TreeSettings.model_fields[name]
+    low, high = field.metadata[0].ge, field.metadata[1].le
+    if field.annotation is int:
+        return trial.suggest_int(name, low, high, log=True)
+    return trial.suggest_float(name, low, high, log=name not in _SHARES)
