@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test test-slow lint types
+.PHONY: chromium demo test test-slow lint types
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -15,8 +15,14 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -m 'not slow'
 
-test-slow: $(READY)
+test-slow: $(READY) chromium
 	$(BIN)/pytest -m slow
+
+# The report is tested in a browser. Off Debian, install Chromium or Chrome yourself.
+chromium:
+	command -v chromium || command -v chromium-browser || command -v google-chrome || \
+		$(if $(filter 0,$(shell id -u)),,sudo) sh -c \
+		'apt-get update -qq && apt-get install -qq --no-install-recommends chromium fonts-liberation'
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -16,6 +16,7 @@ _HOMES = {
     "open_lake": "jobs.opening",
     "query": "jobs.query",
     "record_feedback": "jobs.feedback",
+    "write_report": "jobs.report.writing",
 }
 __all__ = list(_HOMES)
 

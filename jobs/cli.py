@@ -11,7 +11,8 @@ from .commands.backtesting import backtest, feedback
 from .commands.demonstrating import demo
 from .commands.loading import ingest, init
 from .commands.monitoring import detect, nightly, similarity, train
-from .commands.querying import sql
+from .commands.querying import register, sql
+from .commands.reporting import report
 from .commands.simulating import simulate
 
 app = typer.Typer(
@@ -33,6 +34,8 @@ for command in (
     backtest,
     feedback,
     sql,
+    report,
+    register,
 ):
     app.command()(command)
 

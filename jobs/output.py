@@ -1,11 +1,14 @@
 """Printing results as a table, CSV or JSON."""
 
 import csv
+import io
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 from typing import Any, TextIO
 
 import pandas as pd
@@ -16,7 +19,7 @@ from rich.text import Text
 
 Rows = Iterable[Sequence[Any]]
 # A spreadsheet runs a cell that starts with one of these.
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(r"\s*[=+\-@\t\r]")
 
 
 def plain(value: Any) -> Any:
@@ -51,20 +54,21 @@ def write_json(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
 
 
 def write_csv(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
-    def cells(row: Sequence[Any]) -> Iterator[Any]:
-        for value in map(plain, row):
-            if isinstance(value, bool | list | dict):
-                yield json.dumps(value, ensure_ascii=False)
-            else:
-                yield (
-                    f"'{value}"
-                    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_MARKS)
-                    else value
-                )
+    line = io.StringIO()
+    # A carriage return starts a new row in a spreadsheet. Older Pythons quote it only with this line end.
+    writer = csv.writer(line, lineterminator="\r\n")
+    for row in chain([columns], rows):
+        writer.writerow(map(_cell, row))
+        out.write(line.getvalue()[:-2] + "\n")
+        line.seek(0)
+        line.truncate()
 
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(cells(columns))
-    writer.writerows(map(cells, rows))
+
+def _cell(value: Any) -> Any:
+    value = plain(value)
+    if isinstance(value, bool | list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def write_table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:

@@ -1,27 +1,21 @@
 """SQL over the lake's tables and views, by their bare names."""
 
 import re
-from importlib.resources import files
 
 import pyarrow as pa
 from pyspark.errors import AnalysisException, ParseException
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
 
-from .. import conf
 from ..udfs.errors import InputError
 from .lake import Lake
 from .tables import TABLES
-
-
-def view_queries() -> dict[str, str]:
-    """Return the SQL of each view, from conf/views."""
-    sources = sorted((files(conf) / "views").iterdir(), key=lambda source: source.name)
-    return {s.name.removesuffix(".sql"): s.read_text("utf-8") for s in sources if s.name.endswith(".sql")}
+from .views import View, read_views
 
 
 def query(lake: Lake, sql: str) -> DataFrame:
     """Run a query. It cannot change the lake."""
-    views = view_queries()
+    views = read_views()
     try:
         plan = lake.spark._jsparkSession.sessionState().sqlParser()
         if not re.match(r"\s*(describe|desc|explain)\s", sql, re.IGNORECASE):
@@ -38,18 +32,20 @@ def query(lake: Lake, sql: str) -> DataFrame:
         raise InputError(message) from None
 
 
-def _register_named(lake: Lake, sql: str, views: dict[str, str], done: set[str]) -> None:
+def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]) -> None:
     """Open only what the text names, because each Delta table takes a moment."""
-    words = set(re.findall(r"\w+", re.sub(r"^\s*--.*$", "", sql.lower(), flags=re.MULTILINE))) - done
-    done |= words & {table.name for table in TABLES}
+    words = set(re.findall(r"\w+", sql.lower()))
     for table in TABLES:
-        if table.name in words:
+        if table.name in words - done:
+            done.add(table.name)
             lake.read(table).createOrReplaceTempView(table.name)
     for name in sorted(words & set(views)):
         if name not in done:
             done.add(name)
-            _register_named(lake, views[name], views, done)
-            lake.spark.sql(views[name]).createOrReplaceTempView(name)
+            _register_named(lake, views[name].sql, views, done)
+            comments = views[name].column_comments.items()
+            commented = {c: F.col(c).alias(c, metadata={"comment": text}) for c, text in comments}
+            lake.spark.sql(views[name].sql).withColumns(commented).createOrReplaceTempView(name)
 
 
 def fetch(result: DataFrame) -> pa.Table:

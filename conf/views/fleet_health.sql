@@ -1,4 +1,7 @@
 -- Every turbine after its farm's latest complete night, ranked, with the coverage and age of its data.
+-- key: farm_id, turbine_id
+-- rank: Place in the whole fleet; 1 needs a look most.
+-- days_without_data: Days since the last one with fresh values: 0 if the feed is alive, null after months.
 SELECT
   CAST(row_number() OVER (
     ORDER BY

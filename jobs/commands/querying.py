@@ -1,4 +1,4 @@
-"""The `sql` command."""
+"""The `sql` and `register` commands."""
 
 import logging
 import sys
@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ...udfs.errors import InputError
 from ..settings import load_settings
 from .options import DEFAULT_LAKE, BacktestOption, ConfigOption, LakeOption, SetOption, connect_existing
 
@@ -48,3 +49,25 @@ def sql(
         for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
     )
     WRITERS[form](result.columns, records, sys.stdout)
+
+
+def register(
+    schema: Annotated[
+        str, typer.Option(metavar="NAME", help="A schema, or catalog.schema. It is created if need be.")
+    ] = "rotorwatch",
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Put the tables and views in Spark's catalog, for BI tools and JDBC clients. No data is copied."""
+    opened = connect_existing(lake, load_settings(config or (), overrides or ()))
+    from .. import catalog
+    from ..progress import known_turbines
+
+    if not catalog.has_lasting_catalog(opened, schema):
+        raise InputError(
+            "This Spark keeps its catalog in memory, so nothing would outlast the command. Run it on your "
+            "cluster, or add --set spark.conf.spark.sql.catalogImplementation=hive. See docs/bi.md."
+        )
+    known_turbines(opened)
+    print(f"Registered in {schema}: {', '.join(catalog.register(opened, schema))}.")

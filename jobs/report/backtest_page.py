@@ -1,0 +1,81 @@
+"""The page that says what a backtest's alarms achieved."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...udfs.alarms.evaluation import AFTERMATH, LONGEST_LEAD, SHORTEST_LEAD, _explained
+from . import plotting as plot
+from .rendering import Edition, Record, records, render, words
+
+_PLACE = ["farm_id", "turbine_id", "component"]
+_OUTCOMES = {"warned": plot.GREEN, "near a failure": plot.GREY, "false": plot.AMBER}
+_MOST_LANES, _MOST_ROWS = 40, 500
+
+
+def backtest_page(
+    results: pd.DataFrame,
+    incidents: pd.DataFrame,
+    alarms: pd.DataFrame,
+    failures: pd.DataFrame,
+    entries: list[Record],
+    edition: Edition,
+) -> Iterator[str]:
+    """The frames are `backtest_results`, `backtest_incidents`, the alarms and every logged failure."""
+    scores = sorted(records(results), key=lambda row: (row["detector"] != "combined", row["detector"]))
+    logged = {place: list(times) for place, times in failures.groupby(_PLACE)["started_at"]}
+    warnings = set(incidents["alarm_id"])
+    raised = records(alarms.sort_values(["raised_at", *_PLACE]))
+    for alarm in raised:
+        near = _explained(alarm["raised_at"], logged.get(_place(alarm), []))
+        alarm["outcome"] = (
+            "warned" if alarm["alarm_id"] in warnings else "near a failure" if near else "false"
+        )
+        alarm["is_young"] = scores[0]["last_night"] - alarm["raised_at"] < LONGEST_LEAD
+    failed = records(incidents.sort_values(["started_at", *_PLACE]))
+    places = [*sorted({_place(row) for row in failed}), *sorted({_place(row) for row in raised})]
+    lanes = list(dict.fromkeys(places))
+    return render(
+        "backtest.html",
+        edition,
+        paged={(entry["farm_id"], entry["turbine_id"]) for entry in entries},
+        scores=scores,
+        incidents=failed,
+        alarms=raised,
+        chart=_timeline(lanes[:_MOST_LANES], failed, raised, scores[0]) if lanes else None,
+        lanes_left_out=len(lanes[_MOST_LANES:]),
+        most_rows=_MOST_ROWS,
+        rules={"shortest": SHORTEST_LEAD.days, "longest": LONGEST_LEAD.days, "aftermath": AFTERMATH.days},
+    )
+
+
+def _place(row: Record) -> tuple[str, ...]:
+    return tuple(row[name] for name in _PLACE)
+
+
+def _timeline(
+    places: list[tuple[str, ...]], incidents: list[Record], alarms: list[Record], period: Record
+) -> Record:
+    lane, last = {place: position for position, place in enumerate(places)}, period["last_night"]
+    traces = [
+        plot.span(
+            a["raised_at"], a["cleared_at"] or last, lane[_place(a)], _OUTCOMES[a["outcome"]], a["evidence"]
+        )
+        for a in alarms
+        if _place(a) in lane
+    ]
+    shown = [incident | {"kind": "failure"} for incident in incidents if _place(incident) in lane]
+    traces.append(plot.event_marks(shown, [lane[_place(incident)] for incident in shown]))
+    several_farms = len({farm for farm, _, _ in places}) > 1
+    names = [
+        f"{farm if several_farms else ''} {turbine} {words(part)}".strip() for farm, turbine, part in places
+    ]
+    key = [("✖ failure", plot.INK), *((f"■ {outcome}", colour) for outcome, colour in _OUTCOMES.items())]
+    return plot.figure(
+        traces,
+        100 + 30 * len(places),
+        xaxis=plot.time_axis(period["first_night"], last),
+        yaxis=plot.lane_axis(names),
+        annotations=[plot.heading("Alarms and failures", key, 1)],
+        margin={"l": 6, "r": 6, "t": 40, "b": 38},
+    )

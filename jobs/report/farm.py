@@ -1,0 +1,89 @@
+"""One farm's rows, and each turbine's share of them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.turbine import DAY
+from .rendering import Record, records
+
+
+class Farm:
+    """`frames` are rows of the tables and views that they are named for."""
+
+    def __init__(self, frames: Mapping[str, pd.DataFrame], days: int) -> None:
+        self.frames = frames
+        self.health = {row["turbine_id"]: row for row in records(frames["fleet_health"])}
+        self._days = days
+        self._positions = {name: rows.groupby("turbine_id").indices for name, rows in frames.items()}
+
+    def turbines(self) -> Iterator["TurbineRows"]:
+        for turbine_id, health in self.health.items():
+            rows = {name: self.rows_of(name, turbine_id) for name in self.frames}
+            first = rows["data_quality"]["day"].min()
+            days = pd.date_range(end=health["as_of"] - DAY, periods=self._days)
+            yield TurbineRows(self, health, rows, days[days >= first] if pd.notna(first) else days)
+
+    def rows_of(self, name: str, turbine_id: str) -> pd.DataFrame:
+        return self.frames[name].take(self._positions[name].get(turbine_id, []))
+
+    def measured(self, signal: str, turbine_ids: list[str]) -> pd.Series:
+        """Return the median of these turbines' daily levels."""
+        return (
+            self._levels.reindex(columns=[(signal, t) for t in turbine_ids]).dropna(how="all").median(axis=1)
+        )
+
+    @cached_property
+    def _levels(self) -> pd.DataFrame:
+        scores = self.frames["scores"]
+        estimated = scores[scores["detector"] == BASELINE_DETECTOR]
+        return estimated.pivot(index="day", columns=["signal", "turbine_id"], values="actual")
+
+
+@dataclass(frozen=True)
+class TurbineRows:
+    """A turbine's row of `fleet_health`, its rows of the farm's frames, and the days that its charts show."""
+
+    farm: Farm
+    health: Record
+    rows: Mapping[str, pd.DataFrame]
+    days: pd.DatetimeIndex
+
+    @cached_property
+    def cases(self) -> list[Record]:
+        """Open ones first: alarms before notices, the gravest first. Then the cleared, the latest first."""
+        latest_first = records(self.rows["cases"].sort_values(["raised_at", "case_id"], ascending=False))
+        still_open = [case for case in latest_first if not case["cleared_at"]]
+        still_open.sort(key=lambda c: (c["kind"], c["severity"] != "critical", -(c["deviation"] or 0)))
+        return still_open + [case for case in latest_first if case["cleared_at"]]
+
+    @cached_property
+    def open_cases(self) -> list[Record]:
+        return [case for case in self.cases if not case["cleared_at"]]
+
+    @cached_property
+    def events(self) -> list[Record]:
+        """Failures and repairs, the latest first."""
+        return records(self.rows["events"].sort_values(["started_at", "kind"], ascending=False))
+
+    @property
+    def past(self) -> list[Record]:
+        """Cleared cases and events together, the latest first."""
+        rows = [*self.events, *(case for case in self.cases if case["cleared_at"])]
+        return sorted(rows, key=lambda row: row.get("started_at") or row["raised_at"], reverse=True)
+
+    @cached_property
+    def neighbours(self) -> list[str]:
+        return list(self.rows["similarity"].sort_values("neighbour_rank")["neighbour_id"].unique())
+
+    @cached_property
+    def deviations(self) -> pd.DataFrame:
+        """Each temperature's deviation, with a row for each of `days`."""
+        return (
+            self.rows["deviations"]
+            .pivot(index="day", columns="signal", values="deviation")
+            .reindex(self.days)
+        )

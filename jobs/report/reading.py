@@ -1,0 +1,56 @@
+"""What the turbines' pages are made from, each farm up to its latest complete night."""
+
+import pandas as pd
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.turbine import DAY
+from ..alarm_tables import DEVIATIONS
+from ..input_tables import EVENTS
+from ..lake import Lake
+from ..model_tables import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
+from ..query import query
+from ..roster import KEY
+from ..similarity import nearest
+from ..sql_text import days_between, literal, one_of
+
+
+def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFrame]:
+    """Return the rows of the last `days` for these rows of `farms`, by their table's or view's name."""
+    periods = [
+        (one_of("farm_id", ids), night - days * DAY, night)
+        for night, ids in farms.groupby("as_of")["farm_id"]
+    ]
+    daily = " OR ".join(f"({who} AND {days_between(start, end)})" for who, start, end in periods)
+    logged = " OR ".join(
+        f"({who} AND started_at >= {literal(start)} AND started_at < {literal(end)})"
+        for who, start, end in periods
+    )
+    lasting = " OR ".join(
+        f"({who} AND coalesce(cleared_at, as_of) > {literal(start)})" for who, start, _ in periods
+    )
+    neighbours, estimator = nearest(lake, list(farms["farm_id"])), f"detector = {literal(BASELINE_DETECTOR)}"
+    # Of the other detectors, a page shows the voters' levels and everyone's abnormal days.
+    charted = f"{estimator} OR {one_of('detector', lake.settings.alarms.voters)} OR is_abnormal"
+    return {
+        "scores": lake.read(SCORES)
+        .where(f"({daily}) AND score IS NOT NULL AND ({charted})")
+        .select(*KEY, "day", "detector", "signal", "score", "threshold", "is_abnormal", "actual", "expected"),
+        "deviations": lake.read(DEVIATIONS).where(daily).drop("month", "component", "sibling_deviation"),
+        "data_quality": lake.read(DATA_QUALITY).where(daily).drop("month"),
+        "events": lake.read(EVENTS)
+        .where(f"kind IN ('failure', 'repair') AND ({logged})")
+        .select(*KEY, "component", "kind", "started_at", "remark"),
+        "fleet_health": query(lake, "SELECT * FROM fleet_health"),
+        "cases": query(lake, "SELECT * FROM cases").where(lasting),
+        "model_quality": query(lake, "SELECT * FROM model_quality").where(
+            f"{estimator} OR status != 'trained'"
+        ),
+        "similarity": neighbours,
+        "similarity_variables": lake.read(SIMILARITY_VARIABLES).join(
+            F.broadcast(neighbours.select(*KEY, "neighbour_id").distinct()),
+            [*KEY, "neighbour_id"],
+            "left_semi",
+        ),
+    }

@@ -1,0 +1,113 @@
+"""Writing the report. Executors make the turbines' pages, and the driver saves them as they arrive."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+from pyspark import StorageLevel
+
+from ...udfs.errors import InputError
+from ..alarm_tables import ALARMS
+from ..backtest_tables import BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from ..grouping import Group, map_groups
+from ..input_tables import EVENTS
+from ..lake import Lake, collect
+from ..progress import known_turbines
+from ..query import query
+from ..roster import farm_roster
+from ..run_tables import FARMS
+from ..simulate import SIMULATED_FLEET
+from ..sql_text import one_of
+from . import DEFAULT_DAYS
+from .backtest_page import backtest_page
+from .fleet_page import fleet_page
+from .folder import INDEX, PAGES, check_folder, page_name, replacing
+from .reading import page_sources
+from .rendering import Edition, Record, copy_assets, write_text
+from .turbine_page import farm_pages
+
+_FARMS_PER_TASK = 2
+_DAYS_BEFORE_BACKTEST = 14
+
+
+def write_report(lake: Lake, out: str | Path, farms: Sequence[str] = (), days: int | None = None) -> Path:
+    """Write the report of these farms, or all, into a local folder, and return its first page.
+
+    Charts cover `days`: by default 180, or for a backtest's lake the whole backtest.
+    """
+    folder = check_folder(out)
+    if days is not None and not 1 <= days <= 3660:
+        raise InputError(f"--days {days} is out of range. Give 1 to 3660.")
+    nights = _latest_nights(lake, farms)
+    is_backtest = lake.exists(BACKTEST_RESULTS)
+    replayed = (nights["as_of"] - nights["first_as_of"]).max().days + _DAYS_BEFORE_BACKTEST
+    edition = Edition(
+        days or (replayed if is_backtest else DEFAULT_DAYS),
+        lake.settings.glossary,
+        is_backtest,
+        is_synthetic=Lake(lake.spark, lake.root, lake.settings).exists(SIMULATED_FLEET),
+    )
+    here = one_of("farm_id", nights["farm_id"])
+    with replacing(folder) as draft:
+        entries = list(_write_turbine_pages(lake, nights, edition, draft / PAGES))
+        changes = collect(query(lake, "SELECT * FROM new_since_yesterday").where(here))
+        shifts = query(
+            lake,
+            "SELECT farm_id, raised_at, evidence FROM cases WHERE kind = 'farm_shift' AND cleared_at IS NULL",
+        )
+        write_text(
+            draft / edition.fleet_page,
+            fleet_page(entries, nights, changes, collect(shifts.where(here)), edition),
+        )
+        if is_backtest:
+            results, incidents, alarms = (
+                collect(lake.read(table)) for table in (BACKTEST_RESULTS, BACKTEST_INCIDENTS, ALARMS)
+            )
+            failures = collect(lake.read(EVENTS).where(f"kind = 'failure' AND {here}"))
+            write_text(draft / INDEX, backtest_page(results, incidents, alarms, failures, entries, edition))
+        copy_assets(draft)
+    return folder / INDEX
+
+
+def _latest_nights(lake: Lake, farms: Sequence[str]) -> pd.DataFrame:
+    if farms and lake.exists(BACKTEST_RESULTS):
+        raise InputError("A backtest is scored as a whole. Leave out --farm, or give it to `backtest`.")
+    nights = collect(lake.read(FARMS).where(one_of("farm_id", farms) if farms else "true"))
+    lacking = sorted(set(farms) - set(nights["farm_id"]))
+    if nights.empty or lacking:
+        known_turbines(lake, farms)
+        raise InputError(
+            f"No night has been completed for {', '.join(lacking) or lake.root}. Run `rotorwatch nightly` "
+            "first, or report a backtest with --backtest latest."
+        )
+    return nights.sort_values("farm_id")
+
+
+def _write_turbine_pages(
+    lake: Lake, nights: pd.DataFrame, edition: Edition, folder: Path
+) -> Iterator[Record]:
+    """Yield each turbine's entry for the fleet's page. The driver holds one task's pages at a time."""
+    sources = page_sources(lake, nights, edition.days)
+    scores = sources.pop("scores")
+    roster, work = farm_roster(lake, list(nights["farm_id"])), partial(_render, edition, list(sources))
+    pages = map_groups(
+        roster, len(nights), scores, sources, work, "entry string, page string", per_task=_FARMS_PER_TASK
+    )
+    # The iterator alone would run the tasks one after another.
+    pages.persist(StorageLevel.DISK_ONLY)
+    try:
+        pages.count()
+        for row in pages.toLocalIterator():
+            entry = json.loads(row["entry"])
+            (folder / page_name(entry["farm_id"], entry["turbine_id"])).write_text(row["page"], "utf-8")
+            yield entry
+    finally:
+        pages.unpersist()
+
+
+def _render(edition: Edition, attachments: list[str], group: Group) -> pd.DataFrame:
+    frames = {"scores": group.rows} | {name: group.frame(name) for name in attachments}
+    pages = [(json.dumps(entry), page) for entry, page in farm_pages(frames, edition)]
+    return pd.DataFrame(pages, columns=["entry", "page"])
