@@ -33,7 +33,7 @@ class Diagnosis:
 
 
 def fit(examples: Sequence[Example], settings: ClassifierSettings, glossary: Glossary, seed: int) -> Model:
-    """Learn the classes that have enough events. With none the model has no trees, and says why it cannot tell."""
+    """Learn the classes that have enough events. With none, the model has no trees."""
     examples = [(name, episode) for name, episode in examples if len(episode)]
     seen = [
         {"component": episode.component, "class": name, "outline": outline(episode, glossary)}
@@ -95,7 +95,7 @@ class Classifier:
         by_day = np.asarray(self._booster.predict(x, num_threads=1))
         chances = dict(zip(self._details["classes"], np.average(by_day, 0, episode.size), strict=False))
         best = max(known, key=chances.__getitem__)
-        # Laplace's rule of succession: trees that have seen two events are surer than they have a right to be.
+        # Laplace's rule of succession: trees that have seen two events are far too sure of themselves.
         confidence = round(float(chances[best]) * (counts[best] + 1) / (counts[best] + 2), 3)
         if confidence < settings.min_confidence:
             return Diagnosis(reason=f"low confidence: the likeliest class is {best}, at {confidence:.2f}")

@@ -31,7 +31,7 @@ def alarm_periods(
 def labelled_periods(
     events: pd.DataFrame, judged: pd.DataFrame, settings: ClassifierSettings
 ) -> pd.DataFrame:
-    """Return one period for each incident, with its `fault_class`, in an order that the inputs' has no say in.
+    """Return one period for each incident, with its `fault_class`, oldest first.
 
     `judged` are alarms with an engineer's `verdict`, `fault_class` and `effective_at`. An alarm and the
     failure that follows it are one incident: the log wins, and the engineer names what it left unnamed.
@@ -75,7 +75,7 @@ def _named(rows: pd.DataFrame) -> pd.Series:
 
 
 def _after_earlier_work(periods: pd.DataFrame, before: pd.Series, events: pd.DataFrame) -> pd.DataFrame:
-    """Begin each period after the last failure or repair of its component: earlier days are another fault's."""
+    """Begin each period after its component's last failure or repair: earlier days are another fault's."""
     pairs = (
         periods[_PLACE]
         .assign(before=before)
