@@ -9,7 +9,7 @@ import torch
 
 from .arrays import BoolArray, FloatArray
 from .feeding import Feed, open_feed
-from .networks import seeded, state_arrays
+from .networks import Descent, seeded, state_arrays
 
 _BATCH_ROWS = 256
 _BLOCK_ROWS = 4_096
@@ -38,15 +38,10 @@ def train_autoencoder(x: FloatArray, known: BoolArray, plan: AutoencoderPlan) ->
     """Learn to reconstruct standardised rows. Cells not `known` were filled in, and add no loss."""
     with seeded(plan.seed):
         network = _network(x.shape[1], plan.widths).to(plan.device)
-    peak = min(_LEARNING_RATE_TIMES_WIDTH / max(plan.widths), _HIGHEST_LEARNING_RATE)
-    optimiser = torch.optim.Adam(network.parameters(), peak, betas=(0.9, 0.99), fused=True)
+    descent = Descent(network, min(_LEARNING_RATE_TIMES_WIDTH / max(plan.widths), _HIGHEST_LEARNING_RATE))
     with open_feed({"x": x.astype(np.float32), "known": known.astype(np.float32)}, plan.feeder) as feed:
         for update, (given, rows, weight) in enumerate(islice(_batches(feed, plan), plan.updates)):
-            progress = (update + 0.5) / plan.updates
-            optimiser.param_groups[0]["lr"] = peak * min(20 * progress, 1 - progress)
-            optimiser.zero_grad()
-            ((network(given) - rows) * weight).square().mean().backward()
-            optimiser.step()
+            descent.step(((network(given) - rows) * weight).square().mean(), (update + 0.5) / plan.updates)
     return state_arrays(network)
 
 

@@ -8,7 +8,7 @@ import torch
 
 from .arrays import FloatArray
 from .feeding import open_feed
-from .networks import load_arrays, seeded, state_arrays
+from .networks import Descent, load_arrays, seeded, state_arrays
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
     with seeded(plan.seed):
         network = TwoLayerLstm(inputs.shape[1], y.shape[1], plan.hidden)
     network.to(plan.device)
-    optimiser = torch.optim.Adam(network.parameters(), plan.learning_rate, betas=(0.9, 0.99), fused=True)
+    descent = Descent(network, plan.learning_rate, largest_norm=1.0)
     rng = np.random.default_rng(plan.seed)
     offsets = np.arange(-plan.warm_up, plan.chunk)
     labelled_rows, done = int(np.isfinite(y).any(axis=1).sum()), 0
@@ -77,24 +77,18 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
                 ):
                     starts = rng.choice(labelled, plan.batch) - rng.integers(plan.chunk, size=plan.batch)
                     rows = np.clip(starts[:, None] + offsets, 0, len(block["x"]) - 1)
-                    progress = (done := done + 1) / (plan.updates + 1)
-                    optimiser.param_groups[0]["lr"] = plan.learning_rate * min(20 * progress, 1 - progress)
-                    _update(network, optimiser, block["x"][rows], block["y"][rows[:, plan.warm_up :]], plan)
+                    done += 1
+                    loss = _loss(network, block["x"][rows], block["y"][rows[:, plan.warm_up :]], plan)
+                    descent.step(loss, done / (plan.updates + 1))
     return arrays | state_arrays(network)
 
 
-def _update(
-    network: TwoLayerLstm, optimiser: torch.optim.Optimizer, x: FloatArray, y: FloatArray, plan: LstmPlan
-) -> None:
+def _loss(network: TwoLayerLstm, x: FloatArray, y: FloatArray, plan: LstmPlan) -> torch.Tensor:
     known = torch.from_numpy(np.isfinite(y)).to(plan.device)
     estimate = network(torch.from_numpy(x).to(plan.device))[:, plan.warm_up :]
     error = (estimate - torch.from_numpy(np.nan_to_num(y)).to(plan.device)) * known
     # Huber's loss: squared for ordinary errors, and not led astray by an unlogged fault in the history.
-    loss = torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.5)
-    optimiser.zero_grad()
-    loss.backward()
-    torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-    optimiser.step()
+    return torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.5)
 
 
 def estimate_days(

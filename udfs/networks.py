@@ -1,10 +1,11 @@
-"""What the torch networks share: seeding, and weights as plain arrays."""
+"""What the torch networks share: seeding, the optimiser, and weights as plain arrays."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
 import torch
+from torch.optim.adam import adam
 
 
 @contextmanager
@@ -13,6 +14,45 @@ def seeded(seed: int) -> Iterator[None]:
     with torch.random.fork_rng(devices=[]):
         torch.default_generator.manual_seed(seed)
         yield
+
+
+class Descent:
+    """Adam, with a learning rate that climbs to `peak` in the first twentieth and then falls to zero.
+
+    It calls Adam's functional form, because the optimiser classes import torch's compiler on first use,
+    which costs each worker more CPU than training a turbine's networks.
+    """
+
+    def __init__(self, network: torch.nn.Module, peak: float, largest_norm: float | None = None) -> None:
+        self._weights: list[torch.Tensor] = list(network.parameters())
+        self._peak, self._largest_norm = peak, largest_norm
+        self._means, self._squares = ([torch.zeros_like(w) for w in self._weights] for _ in range(2))
+        self._steps = [torch.zeros((), device=w.device) for w in self._weights]
+
+    def step(self, loss: torch.Tensor, progress: float) -> None:
+        """Take one step down the loss. `progress` is the share of the training that is done."""
+        gradients = list(torch.autograd.grad(loss, self._weights))
+        with torch.no_grad():
+            if self._largest_norm is not None:
+                norm = torch.nn.utils.get_total_norm(gradients)
+                shrink = (self._largest_norm / (norm + 1e-6)).clamp(max=1)
+                gradients = [gradient * shrink for gradient in gradients]
+            adam(
+                self._weights,
+                [gradient.contiguous() for gradient in gradients],
+                self._means,
+                self._squares,
+                [],
+                self._steps,
+                fused=True,
+                amsgrad=False,
+                beta1=0.9,
+                beta2=0.99,
+                lr=self._peak * min(20 * progress, 1 - progress),
+                weight_decay=0.0,
+                eps=1e-8,
+                maximize=False,
+            )
 
 
 def state_arrays(network: torch.nn.Module) -> dict[str, np.ndarray]:

@@ -3,14 +3,11 @@
 Each is fitted on standardised rows and returned as plain arrays, which `predict` reads.
 """
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import scipy.linalg
-from sklearn.cluster import kmeans_plusplus
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPRegressor
+from scipy.optimize import minimize
 
 from .arrays import FloatArray
 from .sampling import centre_and_spread
@@ -22,28 +19,38 @@ _RADIAL_RIDGE = 1e-3
 
 
 def fit_net(x: FloatArray, y: FloatArray, hidden: int, iterations: int, seed: int) -> Regressor:
-    """Fit one hidden layer of tanh units, by L-BFGS on back-propagated gradients."""
+    """Fit one hidden layer of tanh units, by L-BFGS on back-propagated gradients.
+
+    A turbine needs about a hundred such nets. At this size scikit-learn's spends most of its time on checks.
+    """
     z, target, scales = _standardise(x, y)
-    net = MLPRegressor(
-        hidden_layer_sizes=(hidden,),
-        activation="tanh",
-        solver="lbfgs",
-        alpha=_NET_DECAY,
-        max_iter=iterations,
-        random_state=seed,
-    )
-    with warnings.catch_warnings():
-        # The iteration count is a budget, so reaching it is the usual end.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        net.fit(z.astype(np.float32), target.astype(np.float32))
-    hidden_layer = {"hidden_weights": net.coefs_[0], "hidden_bias": net.intercepts_[0]}
-    return scales | hidden_layer | {"weights": net.coefs_[1][:, 0], "bias": net.intercepts_[1]}
+    inputs, target = np.vstack([z.T, np.ones(len(z))]).astype(np.float32), target.astype(np.float32)
+
+    def layers(flat: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the hidden layer with its biases last, the output weights and the output bias."""
+        flat = flat.astype(np.float32)
+        return flat[: -hidden - 1].reshape(hidden, -1), flat[-hidden - 1 : -1], flat[-1:]
+
+    def loss_and_gradient(flat: FloatArray) -> tuple[float, FloatArray]:
+        first, weights, bias = layers(flat)
+        active = np.tanh(first @ inputs)
+        error = weights @ active + bias - target
+        of_first = weights[:, None] * ((1 - active * active) @ (inputs * error).T)
+        gradient = np.concatenate([of_first.ravel(), active @ error, [error.sum()]])
+        return (error @ error + (decay * flat) @ flat) / (2 * len(z)), (gradient + decay * flat) / len(z)
+
+    decay = _NET_DECAY * np.r_[np.tile(np.r_[np.ones(z.shape[1]), 0], hidden), np.ones(hidden), 0]
+    start = np.random.default_rng(seed).uniform(-1, 1, len(decay)) * np.sqrt(3 / (len(inputs) + hidden))
+    fitted = minimize(loss_and_gradient, start, jac=True, method="L-BFGS-B", options={"maxiter": iterations})
+    first, weights, bias = layers(fitted.x)
+    hidden_layer = {"hidden_weights": first[:, :-1].T.copy(), "hidden_bias": first[:, -1].copy()}
+    return scales | hidden_layer | {"weights": weights, "bias": bias}
 
 
 def fit_radial_net(x: FloatArray, y: FloatArray, units: int, width: float, seed: int) -> Regressor:
     """Fit Gaussian units on centres spread over the rows, with a least-squares output layer."""
     z, target, scales = _standardise(x, y)
-    centres = kmeans_plusplus(z, min(units, len(z)), random_state=seed, n_local_trials=1)[0]
+    centres = _spread_centres(z, min(units, len(z)), seed)
     gamma = _gamma(width, z.shape[1])
     basis = gaussian_kernel(z, centres, gamma)
     mean = basis.mean(axis=0)
@@ -113,6 +120,18 @@ def _standardise(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray, 
     (x_centre, x_spread), (y_centre, y_spread) = centre_and_spread(x), centre_and_spread(y[:, None])
     scales = {"x_centre": x_centre, "x_spread": x_spread, "y_centre": y_centre, "y_spread": y_spread}
     return (x - x_centre) / x_spread, (y - y_centre) / y_spread, scales
+
+
+def _spread_centres(z: FloatArray, count: int, seed: int) -> FloatArray:
+    """Draw rows as k-means++ does: each with a chance that is its squared distance to the nearest so far."""
+    columns, chance, chosen = np.ascontiguousarray(z.T), np.ones(len(z)), list[int]()
+    for draw in np.random.default_rng(seed).random(count):
+        total = np.cumsum(chance)
+        row = int(np.searchsorted(total, draw * total[-1]))
+        distance = np.square(columns - z[row, :, None]).sum(axis=0)
+        chance = np.minimum(chance, distance) if chosen else distance
+        chosen.append(row)
+    return z[chosen]
 
 
 def _gamma(width: float, inputs: int) -> float:

@@ -1,6 +1,8 @@
 """Time-series similarity and turbine similarity (Zeng et al. 2023, section III)."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numba
 import numpy as np
@@ -43,10 +45,10 @@ def gamma(similarities: FloatArray) -> FloatArray:
     return np.where(count >= FEWEST_VARIABLES, (total + first * previous) / np.maximum(count, 1), np.nan)
 
 
-def _compiled(**options: object):  # type: ignore[no-untyped-def]
+def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile with numba, and keep the result on disk where the installation allows it."""
 
-    def compile_function(function):  # type: ignore[no-untyped-def]
+    def compile_function(function: Callable[..., Any]) -> Callable[..., Any]:
         try:
             return numba.njit(cache=True, **options)(function)
         except RuntimeError:
@@ -57,14 +59,14 @@ def _compiled(**options: object):  # type: ignore[no-untyped-def]
 
 # Reassociation lets the sums be vectorised. NaN never reaches this loop.
 @_compiled(fastmath=True, nogil=True)
-def _block_distance(steps: FloatArray, a: int, b: int) -> tuple[float, float]:
+def _block_distance(steps: FloatArray, a: int, b: int) -> tuple[np.float32, np.float32]:
     total, count = np.float32(0), np.float32(0)
     for t in range(_BLOCK):
         trend, change = steps[a, 0, t] - steps[b, 0, t], steps[a, 1, t] - steps[b, 1, t]
         both = steps[a, 2, t] * steps[b, 2, t]
         total += both * np.sqrt(trend * trend + change * change)
         count += both
-    return total, count  # type: ignore[return-value]
+    return total, count
 
 
 @_compiled(nogil=True)
