@@ -10,7 +10,7 @@ from ..udfs.errors import InputError
 from .commands.backtesting import backtest, feedback
 from .commands.demonstrating import demo
 from .commands.loading import ingest, init
-from .commands.monitoring import detect, nightly, similarity, train
+from .commands.monitoring import classify, detect, nightly, similarity, train
 from .commands.querying import register, sql
 from .commands.reporting import report
 from .commands.simulating import simulate
@@ -31,6 +31,7 @@ for command in (
     similarity,
     train,
     detect,
+    classify,
     backtest,
     feedback,
     sql,

@@ -9,6 +9,7 @@ from ..udfs.errors import InputError
 from ..udfs.turbine import DAY
 from . import maintenance
 from .alarms import judge_farms
+from .classify import classify_alarms
 from .detect import score_days
 from .ingest import pull_sources
 from .lake import Lake, collect
@@ -130,5 +131,8 @@ def _monitor(
     with run.stage("alarms", last, len(roster)) as counts:
         judge_farms(lake, roster.farms, first, last)
         counts["nights"] = (last - first) // DAY + 1
+    if "classify" not in skip:
+        with run.stage("classify", last) as counts:
+            counts.update(classify_alarms(lake, roster.farms, last))
     with run.stage("publish", last):
         publish(lake, backlog.turbines, last, backlog.versions)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..udfs.errors import InputError
-from .lake import Lake
+from .classify import classify_alarms
+from .lake import Lake, collect
 from .model_tables import MODELS
 from .nightly import catch_up, train_chosen
-from .nights import Night
+from .nights import Night, parse_night
 from .progress import find_backlog, known_turbines, resolve_night
 from .roster import Roster
 from .run_tables import FARMS
@@ -51,6 +52,25 @@ def detect(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) ->
                 f"No models were trained by {night:%Y-%m-%d}. Run `train` first, or run `nightly`."
             )
         catch_up(run, turbines, night, skip=("train", "classify"))
+    return run
+
+
+def classify(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+    """Diagnose the alarms as each farm's latest complete night left them."""
+    with recorded(lake, "classify") as run:
+        done = collect(lake.read(FARMS).where(one_of("farm_id", known_turbines(lake, farms)["farm_id"])))
+        if done.empty:
+            raise InputError(
+                "No night has been judged, so there are no alarms. Run `detect` or `nightly` first."
+            )
+        for night, ids in done.groupby("as_of")["farm_id"]:
+            if as_of is not None and night != parse_night(as_of):
+                raise InputError(
+                    f"{ids.min()} is at {night:%Y-%m-%d}, not {parse_night(as_of):%Y-%m-%d}. Leave out "
+                    "--as-of, choose other farms with --farm, or reach a later night with `detect`."
+                )
+            with run.stage("classify", night) as counts:
+                counts.update(classify_alarms(lake, list(ids), night))
     return run
 
 

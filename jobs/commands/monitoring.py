@@ -98,6 +98,20 @@ def detect(
     print_ranking(opened, sys.stdout)
 
 
+def classify(
+    as_of: AsOfOption = None,
+    farms: FarmsOption = None,
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Name the fault behind each alarm of the latest night, after training if the labels have changed."""
+    opened = open_for_night(lake, config, overrides, as_of)
+    from .. import stages
+
+    print_stages(stages.classify(opened, as_of, farms or ()))
+
+
 def open_for_night(
     lake: str, config: list[str] | None, overrides: list[str] | None, as_of: str | None
 ) -> "Lake":
