@@ -16,12 +16,12 @@ class CascadedSaeSettings(Section):
         0.8, ge=0, lt=1, description="Correlation with power above which a product of two signals is kept."
     )
     first_widths: list[PositiveInt] = Field(
-        [64, 32, 4], min_length=1, description="Encoder layers of the autoencoder of the products."
+        [32, 4], min_length=1, description="Encoder layers of the autoencoder of the products."
     )
     second_widths: list[PositiveInt] = Field(
-        [64, 32, 4], min_length=1, description="Encoder layers of the autoencoder of the signals."
+        [64, 8], min_length=1, description="Encoder layers of the autoencoder of the signals."
     )
-    updates: int = Field(1_000, ge=1, description="Gradient steps for each autoencoder.")
+    updates: int = Field(400, ge=1, description="Gradient steps for each autoencoder.")
     corruption: float = Field(
         0.1, ge=0, lt=1, description="Share of the second autoencoder's training inputs that are disturbed."
     )

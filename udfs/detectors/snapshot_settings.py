@@ -32,5 +32,5 @@ class SnapshotSettings(Section):
     )
     familiar_weather: bool = Field(
         True,
-        description="Judge only rows whose outdoor temperature is within the range of the reference month.",
+        description="Judge only rows whose outdoor temperature is within the reference month's range.",
     )

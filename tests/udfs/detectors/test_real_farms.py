@@ -1,0 +1,45 @@
+"""Every detector on the two public farms."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.detectors import DETECTORS
+from rotorwatch.udfs.errors import CannotRun
+from rotorwatch.udfs.screening import screen
+from rotorwatch.udfs.turbine import DAY, Turbine
+from support.detectors import detector, train
+from support.exports import read
+from support.shared import SHARED, needs_shared
+
+pytestmark = needs_shared
+SAMPLES = {"edp": ("T01", "2016-01-01"), "la_haute_borne": ("R80711", "2017-08-09")}
+
+
+@cache
+def sample(farm):
+    """Return 60 days to learn from, and the 20 after them."""
+    name, start = SAMPLES[farm][0], pd.Timestamp(SAMPLES[farm][1], tz="UTC")
+    rows = read(SHARED / "data" / farm / "signals.parquet", configs=[farm]).rows
+    turbine = Turbine(farm, name, **load_settings([farm]).ratings(name))
+    data = screen(rows[rows["turbine_id"] == name], turbine, (start, start + 80 * DAY)).data
+    return data.between(None, start + 60 * DAY), data.between(start + 60 * DAY, None)
+
+
+@pytest.mark.parametrize(
+    ("farm", "name"), [(f, n) for f in SAMPLES for n in DETECTORS if (f, n) != ("la_haute_borne", "limits")]
+)
+def test_it_runs_on_the_channels_that_the_farm_has(farm, name):
+    history, later = sample(farm)
+    scores = detector(name).score(train(detector(name), history), later)
+    assert scores["day"].nunique() >= 10
+    assert np.isfinite(scores[["score", "threshold"]]).all(axis=None)
+    assert set(scores["signal"]) <= {*history.frame.columns, "overall"}
+
+
+def test_limits_names_the_channels_that_la_haute_borne_lacks():
+    with pytest.raises(CannotRun, match="yaw_error, pitch_error, hydraulic_pressure"):
+        detector("limits").fit(sample("la_haute_borne")[0])
