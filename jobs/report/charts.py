@@ -86,7 +86,7 @@ def _deviation(turbine: TurbineRows, channel: Channel, glossary: Glossary) -> tu
     traces = [
         *siblings,
         plot.daily(own["neighbour_deviation"], days, "neighbours", **_line(GREY, 1, "dot")),
-        plot.daily(limit, days, "threshold", connectgaps=True, **_line(RED, 1, "dash")),
+        plot.daily(limit, days, "threshold", connectgaps=True, **_line(RED, 1.2, "5px,3px")),
         plot.daily(own["deviation"], days, channel.label, **_dotted_line()),
         _marks(own["deviation"][own["ratio"] > 1], "hot day"),
     ]
@@ -100,7 +100,7 @@ def _deviation(turbine: TurbineRows, channel: Channel, glossary: Glossary) -> tu
 def _score(turbine: TurbineRows, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
     traces = [
         plot.daily(
-            estimate["threshold"], turbine.days, "threshold", connectgaps=True, **_line(RED, 1, "dash")
+            estimate["threshold"], turbine.days, "threshold", connectgaps=True, **_line(RED, 1.2, "5px,3px")
         ),
         plot.daily(estimate["score"], turbine.days, "score", **_dotted_line()),
         _marks(estimate["score"][estimate["is_abnormal"].eq(True)], "abnormal"),
@@ -189,7 +189,8 @@ def radar_chart(turbine: TurbineRows, signal: str | None, glossary: Glossary) ->
         traces.append(
             {
                 "type": "scatterpolar",
-                "name": plot.text(f"{pair.neighbour_id}  γ {pair.gamma:.2f}"),
+                "name": plot.text(pair.neighbour_id),
+                "meta": {"turbine_id": pair.neighbour_id, "gamma": round(pair.gamma, 2)},
                 "theta": [
                     plot.text(glossary[name].label).replace(" ", "<br>", 1) for name in known + known[:1]
                 ],
@@ -199,11 +200,11 @@ def radar_chart(turbine: TurbineRows, signal: str | None, glossary: Glossary) ->
         )
     return plot.figure(
         traces,
-        330,
+        280,
         polar={
             "radialaxis": {
                 "range": [0, 1],
-                "dtick": 0.25,
+                "dtick": 0.5,
                 "tickfont": {"size": 9},
                 "showline": False,
                 "angle": 90,
@@ -212,8 +213,6 @@ def radar_chart(turbine: TurbineRows, signal: str | None, glossary: Glossary) ->
             "angularaxis": {"direction": "clockwise", "tickfont": {"size": 11}, "linecolor": PALE},
         },
         margin={"l": 64, "r": 64, "t": 40, "b": 40},
-        showlegend=True,
-        legend={"orientation": "h", "x": 0.5, "xanchor": "center", "y": -0.2},
         dragmode=False,
     )
 
@@ -226,7 +225,7 @@ def quality_chart(turbine: TurbineRows) -> Record:
     parts = [("used", usable, BLUE), ("calm or stopped", valid - usable, PALE), ("missing", 100 - valid, RED)]
     return plot.figure(
         [plot.daily(share, turbine.days, name, type="bar", marker={"color": c}) for name, share, c in parts],
-        200,
+        180,
         barmode="stack",
         bargap=0,
         hovermode="x unified",

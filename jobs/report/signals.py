@@ -35,7 +35,11 @@ def latest_week(turbine: TurbineRows) -> dict[str, Record]:
 def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glossary) -> list[str]:
     """Return the signal behind the status, those of other cases and of logged failures, then the warmest."""
     scored = glossary.ordered(turbine.rows["scores"].dropna(subset="actual")["signal"].unique())
-    warmest = [signal for signal in dict.fromkeys([*week, *scored]) if glossary[signal].component]
+    warmest = [
+        signal
+        for signal in dict.fromkeys([*week, *scored])
+        if signal in scored and glossary[signal].component
+    ]
     watched = [s for s in warmest if glossary[s].component == turbine.health["component"]]
     chosen = [case["signal"] for case in turbine.open_cases]
     if turbine.health["status"] == "watch":

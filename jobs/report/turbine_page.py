@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ...udfs.alarms.health import WEEK
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
 from .charts import history_chart, quality_chart, radar_chart
 from .farm import Farm, TurbineRows
@@ -12,6 +13,7 @@ from .rendering import Edition, Record, records, render
 from .signals import charted_signals, latest_week
 
 RECENT_DAYS = 30
+_CLOSE_UP_DAYS = 60
 _LISTED_SIGNALS = 6
 _SPARK_HEIGHT = 24
 
@@ -46,6 +48,9 @@ def _page(turbine: TurbineRows, edition: Edition) -> tuple[Record, str]:
         quality=quality_chart(turbine),
         set_aside=_set_aside(turbine),
         recent_days=RECENT_DAYS,
+        close_up_days=_CLOSE_UP_DAYS,
+        starts_close=not edition.is_backtest
+        and any(c["days_open"] < _CLOSE_UP_DAYS - WEEK for c in turbine.open_cases[:1]),
     )
     return _entry(turbine, lead, week), "".join(page)
 

@@ -1,0 +1,91 @@
+import re
+
+import plotly.graph_objects as go
+import pytest
+
+from rotorwatch.jobs.report.rendering import Edition
+from rotorwatch.jobs.report.turbine_page import farm_pages
+from support.fleet import day
+from support.pages import EDITION, GLOSSARY, ODD, farm_frames, figures, ranking, series, write_backtest_report
+
+
+@pytest.fixture(scope="module")
+def frames():
+    return farm_frames()
+
+
+def pages_of(frames, edition=EDITION):
+    return {entry["turbine_id"]: page for entry, page in farm_pages(frames, edition)}
+
+
+@pytest.fixture(scope="module")
+def pages(frames):
+    return pages_of(frames)
+
+
+def test_the_first_chart_sets_the_alarms_signal_against_its_estimate_and_neighbours(pages):
+    chart = figures(pages["A"])[0]
+    measured, expected, around = (series(chart, name) for name in ("measured", "expected", "neighbours"))
+    assert (measured.index[0], measured.index[-1]) == (day(30), day(129))
+    assert (measured - expected)[day(110) :].mean() == pytest.approx(12, abs=0.5)
+    # The neighbours run at 52, 54 and 56 °C.
+    assert around[: day(125)].mean() == pytest.approx(54, abs=0.3)
+    assert series(chart, "threshold").mean() == pytest.approx(2.5, abs=0.3)
+
+
+def test_a_past_alarm_and_its_failure_share_the_time_axis(pages, frames):
+    raised = frames["cases"].set_index("turbine_id").at["B", "raised_at"]
+    shapes = {shape["type"]: shape["x0"][:10] for shape in figures(pages["B"])[0]["layout"]["shapes"]}
+    assert shapes == {"rect": f"{raised:%Y-%m-%d}", "line": "2024-03-31"}
+
+
+def test_a_failure_that_nothing_warned_of_is_charted_first(pages):
+    assert re.search(r'<button data-name="(\w+)"', pages["C"])[1] == "hydraulic_oil_temp"
+
+
+def test_silent_days_are_gaps_and_are_said_first(pages):
+    assert series(figures(pages[ODD])[0], "measured")[day(126) :].isna().all()
+    assert list(series(figures(pages[ODD])[-1], "missing")[day(125) :]) == [0, 100, 100, 100, 100]
+    assert "no fresh data since 2024-05-05" in pages[ODD] and "healthy" not in pages[ODD]
+
+
+def test_the_radar_closes_each_neighbours_outline(pages):
+    radar = figures(pages["A"])[-2]
+    assert [trace["r"] for trace in radar["data"]] == [[0.9, 0.8, 0.7, 0.9]] * 3
+
+
+def test_plotly_accepts_every_figure(pages):
+    for figure in figures(pages["A"]) + figures(pages["B"])[:1]:
+        assert len(go.Figure(figure).data) == len(figure["data"])
+
+
+def test_an_alarm_on_a_signal_that_is_no_temperature_is_charted_by_its_detectors_score(frames):
+    pressure = frames["scores"].query("turbine_id == 'A' and signal == 'nacelle_temp'")
+    pressure = pressure.assign(signal="gearbox_oil_pressure", detector="limits", score=3.0, is_abnormal=True)
+    changed = {
+        "scores": pressure,
+        "cases": frames["cases"].assign(signal="gearbox_oil_pressure", deviation=None),
+    }
+    chart = figures(pages_of(frames | changed)["A"])[0]
+    assert (set(series(chart, "score")), set(series(chart, "threshold"))) == ({3}, {1})
+
+
+@pytest.mark.parametrize("days", [1, 100])
+@pytest.mark.parametrize("kept", [(), ("scores",), ("deviations", "cases", "events")])
+def test_a_turbine_gets_a_page_whatever_it_lacks(frames, kept, days):
+    bare = {name: rows if name in ("fleet_health", *kept) else rows.iloc[:0] for name, rows in frames.items()}
+    made = farm_pages(bare, Edition(days, GLOSSARY))
+    assert len(made) == 4
+    for page in (*(page for _, page in made), "".join(ranking([entry for entry, _ in made]))):
+        assert not re.search(r"\b(nan|NaN|NaT|None)\b", page)
+
+
+def test_the_backtest_page_tells_warned_from_missed_and_false(frames, tmp_path):
+    write_backtest_report(frames, tmp_path)
+    page = (tmp_path / "index.html").read_text("utf-8")
+    assert "Warned of 1 of 2 failures" in page
+    assert re.findall(r'class="badge (\w+)"', page) == ["missed", "warned", "warned", "false"]
+    assert "its failure may be still to come" in page
+    assert go.Figure(figures(page)[0]).layout.yaxis.ticktext == ("B generator", "C hydraulics", "A gearbox")
+    for written in tmp_path.rglob("*.html"):
+        assert '<b id="odd">' not in written.read_text("utf-8")

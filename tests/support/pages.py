@@ -1,0 +1,108 @@
+"""Reports made without Spark, from a story of one farm's residuals."""
+
+import json
+import re
+
+import pandas as pd
+
+from rotorwatch.jobs.report.backtest_page import backtest_page
+from rotorwatch.jobs.report.fleet_page import fleet_page
+from rotorwatch.jobs.report.folder import INDEX, PAGES, page_name, replacing
+from rotorwatch.jobs.report.rendering import Edition, copy_assets, write_text
+from rotorwatch.jobs.report.turbine_page import farm_pages
+from rotorwatch.udfs.alarms.evaluation import evaluate, match_incidents
+from rotorwatch.udfs.channels import ChannelSettings, Glossary
+
+from .fleet import day
+from .residuals import GEARBOX, WINDINGS, Story
+
+# Text with everything that HTML, Plotly, JSON and templates give a meaning to.
+ODD = """</script><b id="odd">&amp; 'a' {{7*7}} %{x} \\ 风</b>"""
+FARM, NIGHT = f"../{ODD}", day(130)
+GLOSSARY = Glossary({"gearbox_oil_temp": ChannelSettings(label=ODD)})
+EDITION = Edition(100, GLOSSARY)
+
+
+def farm_frames():
+    """A's gearbox runs 12 K hot from day 100. B's generator ran hot and failed. C's failed unwarned."""
+    story = Story(["A", "B", "C", ODD]).heat("A", GEARBOX, 12, 100, ramp=10)
+    story.heat("B", WINDINGS, 6, 70, 90, ramp=5).log("B", "generator", "failure", 90)
+    story.log("C", "hydraulics", "failure", 80).silence([ODD], 126)
+    records, judged = story.records(), story.judge()
+    level = 50 + 2 * records.scores["turbine_id"].map(story.turbines.index)
+    health = judged.turbine_health.query("day == day.max()")
+    cases = judged.case_history.drop_duplicates("case_id", keep="last")
+    cases = cases.assign(days_open=(cases["as_of"] - cases["raised_at"]).dt.days, as_of=NIGHT)
+    said = dict.fromkeys(["fault_class", "drivers", "confirmed_class", "remark", "author"], ODD)
+    pairs = pd.DataFrame(
+        [(me, other, n) for me, near in records.neighbours.items() for n, other in enumerate(near, 1)],
+        columns=["turbine_id", "neighbour_id", "neighbour_rank"],
+    )
+    tss = pd.DataFrame({"variable": ["wind_speed", "power", "gearbox_oil_temp"], "tss": [0.9, 0.8, 0.7]})
+    model = {"turbine_id": "A", "detector": "snapshot", "signal": None, "trained_at": None}
+    frames = {
+        "fleet_health": health.assign(
+            rank=[1, 3, 4, 2],
+            as_of=NIGHT,
+            days_without_data=(health["day"] - health["last_data_day"]).dt.days,
+        ),
+        "cases": cases.assign(
+            **said, confidence=0.87, diagnosis_reason=None, verdict="confirmed", feedback_at=NIGHT
+        ),
+        "scores": records.scores.assign(
+            expected=level, actual=level + records.scores["residual"], score=0.0, threshold=1.0
+        ),
+        "deviations": judged.deviations,
+        "data_quality": records.data_quality,
+        "events": records.events.assign(remark=ODD, fault_class=None),
+        "model_quality": pd.DataFrame([model | {"status": "skipped", "reason": ODD}]),
+        "similarity": pairs.assign(gamma=0.64, variable_set=GEARBOX[0], variables=",".join(tss["variable"])),
+        "similarity_variables": pairs.merge(tss, "cross"),
+    }
+    return {name: frame.assign(farm_id=FARM) for name, frame in frames.items()}
+
+
+def ranking(entries, edition=EDITION):
+    farms = pd.DataFrame({"farm_id": sorted({entry["farm_id"] for entry in entries}), "as_of": NIGHT})
+    change = {
+        "farm_id": FARM,
+        "turbine_id": ODD,
+        "kind": "turbine",
+        "component": None,
+        "change": "went_silent",
+    }
+    shift = {"farm_id": FARM, "raised_at": NIGHT, "evidence": ODD}
+    return fleet_page(
+        entries, farms, pd.DataFrame([change | {"detail": ODD}]), pd.DataFrame([shift]), edition
+    )
+
+
+def write_backtest_report(frames, folder):
+    """Write all three kinds of page."""
+    edition, period = Edition(100, GLOSSARY, is_backtest=True), (day(55), NIGHT)
+    alarms, failures = frames["cases"].rename(columns={"case_id": "alarm_id"}), frames["events"]
+    results = evaluate(alarms, failures, period, 300) | {"detector": "combined", "sensitivity": 1.0}
+    results |= {"first_night": period[0], "last_night": period[1], "turbine_years": 0.82}
+    incidents, pages = match_incidents(alarms, failures, *period), farm_pages(frames, edition)
+    entries = [entry for entry, _ in pages]
+    with replacing(folder) as draft:
+        for entry, page in pages:
+            (draft / PAGES / page_name(FARM, entry["turbine_id"])).write_text(page, "utf-8")
+        write_text(draft / edition.fleet_page, ranking(entries, edition))
+        write_text(
+            draft / INDEX,
+            backtest_page(pd.DataFrame([results]), incidents, alarms, failures, entries, edition),
+        )
+        copy_assets(draft)
+
+
+def figures(page):
+    return [
+        json.loads(text) for text in re.findall(r'(?s)<script type="application/json">(.*?)</script>', page)
+    ]
+
+
+def series(figure, name):
+    """Return the first daily trace of this name, by day."""
+    trace = next(trace for trace in figure["data"] if trace.get("name") == name)
+    return pd.Series(trace["y"], pd.date_range(trace["x0"], periods=len(trace["y"]), tz="UTC"), float)
