@@ -102,10 +102,13 @@ def _train_due(run: Run, turbines: pd.DataFrame, night: pd.Timestamp) -> pd.Time
     return max(due["due"].min(), night + DAY) if len(due) else None
 
 
-def train_chosen(run: Run, turbines: pd.DataFrame, chosen: pd.DataFrame, night: pd.Timestamp) -> None:
+def train_chosen(
+    run: Run, turbines: pd.DataFrame, chosen: pd.DataFrame, night: pd.Timestamp, again: bool = False
+) -> None:
     """Train the chosen turbines, after comparing all the turbines of their farms if tonight has not yet."""
     lake = run.lake
-    pending = pd.concat([unfinished(lake, chosen, night, combining) for combining in (False, True)])
+    steps = unfinished(lake, chosen, night, again)
+    pending = pd.concat(steps)
     if pending.empty:
         return
     compared = collect(lake.read(SIMILARITY).where(f"as_of = {literal(night)}").select("farm_id").distinct())
@@ -114,7 +117,7 @@ def train_chosen(run: Run, turbines: pd.DataFrame, chosen: pd.DataFrame, night: 
         with run.stage("similarity", night, len(stale)):
             compare_turbines(lake, stale, night)
     with run.stage("train", night, len(chosen)) as counts:
-        for line in train_turbines(lake, chosen, night):
+        for line in train_turbines(lake, steps, night, again):
             log.info("  %s", line)
         models = lake.read(MODELS).where(f"trained_at = {literal(night)} AND role = 'scoring'")
         counts.update(collect(models.groupBy("status").count()).itertuples(index=False))

@@ -35,11 +35,7 @@ def train(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = (), for
         chosen = tonight(
             due_nights(lake, turbines, night, force), night, lake.settings.training.turbines_per_night
         )
-        if force and lake.exists(MODELS):
-            lake.delta(MODELS).delete(
-                f"trained_at = {literal(night)} AND {one_of('farm_id', chosen['farm_id'])}"
-            )
-        train_chosen(run, turbines, chosen, night)
+        train_chosen(run, turbines, chosen, night, force)
     return run
 
 

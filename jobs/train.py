@@ -45,28 +45,34 @@ class _Night:
     local: bool
 
 
-def unfinished(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp, combining: bool) -> pd.DataFrame:
-    """Return the due turbines that lack a model of this night from the given step, with a list of which."""
-    names = [name for name in lake.settings.detectors if not combining or detector_class(name).uses_peers]
-    tonight = lake.read(MODELS).where(f"trained_at = {literal(as_of)}").select(*KEY, "detector", "role")
-    done = set(collect(tonight).itertuples(index=False, name=None)) if lake.exists(MODELS) else set()
-    lacking = [
-        ",".join(name for name in names if (farm, turbine, name, _role(name, combining)) not in done)
-        for farm, turbine in due[KEY].itertuples(index=False)
-    ]
-    return due.assign(lacking=lacking).query("lacking != ''")
+def unfinished(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp, again: bool) -> list[pd.DataFrame]:
+    """Return for each of the two steps the due turbines that lack models of this night, and which."""
+    done = set()
+    if lake.exists(MODELS) and not again:
+        tonight = lake.read(MODELS).where(f"trained_at = {literal(as_of)}").select(*KEY, "detector", "role")
+        done = set(collect(tonight).itertuples(index=False, name=None))
+    steps = []
+    for combining in (False, True):
+        lacking = [
+            ",".join(
+                name for name, role in _roles(lake, combining) if (farm, turbine, name, role) not in done
+            )
+            for farm, turbine in due[KEY].itertuples(index=False)
+        ]
+        steps.append(due.assign(lacking=lacking).query("lacking != ''"))
+    return steps
 
 
-def train_turbines(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp) -> Iterator[str]:
-    """Train what tonight still lacks, a batch to a commit, and yield a line of progress after each.
+def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, again: bool) -> Iterator[str]:
+    """Train what is `unfinished`, a batch to a commit, and yield a line of progress after each.
 
     First every turbine learns alone, which is the only step that asks for GPUs. Then those detectors
     that borrow from similar turbines combine what was learned.
     """
     training = lake.settings.training
     night = _Night(lake.settings, as_of, is_local(str(lake.spark.sparkContext.master)))
-    for combining in (False, True):
-        pending = unfinished(lake, due, as_of, combining).assign(start=as_of - training.days * DAY)
+    for combining, due in zip((False, True), steps, strict=True):
+        pending = due.assign(start=as_of - training.days * DAY)
         for first in range(0, len(pending), training.turbines_per_commit):
             roster = Roster(pending.iloc[first : first + training.turbines_per_commit], as_of)
             attachments = _troubles(lake, roster) | {
@@ -83,8 +89,26 @@ def train_turbines(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp) -> Iterat
                 per_task=4,
                 profile=None if combining else training_profile(lake.spark, training),
             )
-            lake.append(MODELS, rows)
+            if again:
+                lake.replace(MODELS, rows, _versions(lake, roster, combining))
+            else:
+                lake.append(MODELS, rows)
             yield f"{'combined' if combining else 'trained'} {first + len(roster)} of {len(pending)} turbines"
+
+
+def _versions(lake: Lake, roster: Roster, combining: bool) -> str:
+    """Return the condition for the rows of `models` that a step writes for these turbines."""
+    turbines = " OR ".join(
+        f"(farm_id = {literal(farm)} AND {one_of('turbine_id', ids)})"
+        for farm, ids in roster.turbines.groupby("farm_id")["turbine_id"]
+    )
+    kinds = one_of("concat(detector, ' ', role)", map(" ".join, _roles(lake, combining)))
+    return f"trained_at = {literal(roster.end)} AND ({turbines}) AND {kinds}"
+
+
+def _roles(lake: Lake, combining: bool) -> list[tuple[str, str]]:
+    names = lake.settings.detectors
+    return [(n, _role(n, combining)) for n in names if not combining or detector_class(n).uses_peers]
 
 
 def _role(detector: str, combining: bool) -> str:
