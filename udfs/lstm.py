@@ -78,12 +78,14 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
                     starts = rng.choice(labelled, plan.batch) - rng.integers(plan.chunk, size=plan.batch)
                     rows = np.clip(starts[:, None] + offsets, 0, len(block["x"]) - 1)
                     done += 1
-                    loss = _loss(network, block["x"][rows], block["y"][rows[:, plan.warm_up :]], plan)
+                    loss = loss_after_warm_up(
+                        network, block["x"][rows], block["y"][rows[:, plan.warm_up :]], plan
+                    )
                     descent.step(loss, done / (plan.updates + 1))
     return arrays | state_arrays(network)
 
 
-def _loss(network: TwoLayerLstm, x: FloatArray, y: FloatArray, plan: LstmPlan) -> torch.Tensor:
+def loss_after_warm_up(network: TwoLayerLstm, x: FloatArray, y: FloatArray, plan: LstmPlan) -> torch.Tensor:
     known = torch.from_numpy(np.isfinite(y)).to(plan.device)
     estimate = network(torch.from_numpy(x).to(plan.device))[:, plan.warm_up :]
     error = (estimate - torch.from_numpy(np.nan_to_num(y)).to(plan.device)) * known

@@ -11,7 +11,7 @@ from .arrays import FloatArray, IntArray
 
 FEWEST_VARIABLES = 3
 # Steps compared at a time: every turbine's block stays in the cache, and float32 sums stay exact enough.
-_BLOCK = 1024
+_BLOCK = 512
 
 
 def time_series_similarity(series: FloatArray, min_overlap: int = 1) -> tuple[FloatArray, IntArray]:
@@ -59,14 +59,17 @@ def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., An
 
 # Reassociation lets the sums be vectorised. NaN never reaches this loop.
 @_compiled(fastmath=True, nogil=True)
-def _block_distance(steps: FloatArray, a: int, b: int) -> tuple[np.float32, np.float32]:
-    total, count = np.float32(0), np.float32(0)
-    for t in range(_BLOCK):
-        trend, change = steps[a, 0, t] - steps[b, 0, t], steps[a, 1, t] - steps[b, 1, t]
-        both = steps[a, 2, t] * steps[b, 2, t]
-        total += both * np.sqrt(trend * trend + change * change)
-        count += both
-    return total, count
+def _add_block(steps: FloatArray, distance: FloatArray, overlap: IntArray) -> None:
+    for a in range(len(steps)):
+        for b in range(a, len(steps)):
+            total, count = np.float32(0), np.float32(0)
+            for t in range(_BLOCK):
+                trend, change = steps[a, 0, t] - steps[b, 0, t], steps[a, 1, t] - steps[b, 1, t]
+                both = steps[a, 2, t] * steps[b, 2, t]
+                total += both * np.sqrt(trend * trend + change * change)
+                count += both
+            distance[a, b] += total
+            overlap[a, b] += int(count)
 
 
 @_compiled(nogil=True)
@@ -84,9 +87,8 @@ def _pair_distances(series: FloatArray, scale: float) -> tuple[FloatArray, IntAr
                 steps[a, 0, t] = np.float32(change > 0) - np.float32(change < 0)
                 steps[a, 1, t] = change * scale if known else np.float32(0)
                 steps[a, 2, t] = np.float32(known)
-        for a in range(turbines):
-            for b in range(a, turbines):
-                total, count = _block_distance(steps, a, b)
-                distance[a, b] = distance[b, a] = distance[a, b] + total
-                overlap[a, b] = overlap[b, a] = overlap[a, b] + int(count)
+        _add_block(steps, distance, overlap)
+    for a in range(turbines):
+        for b in range(a):
+            distance[a, b], overlap[a, b] = distance[b, a], overlap[b, a]
     return distance, overlap

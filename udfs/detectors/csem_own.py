@@ -54,7 +54,7 @@ def fit_own(history: TurbineData, settings: CsemSettings, training: TrainingSett
     seed = history.turbine.seed(training.seed)
     model = Model(details={"networks": {}, "step_seconds": history.step.total_seconds()})
     if settings.inputs == "operating":
-        groups = [(_operating_inputs(history, signals), signals)]
+        groups = [(operating_inputs(history, signals), signals)]
     else:
         for signal in signals:
             names = [n for n in history.channels(0.5) if n not in (signal, "wind_speed")]
@@ -97,7 +97,7 @@ def _days_known(history: TurbineData, signal: str) -> int:
     return int(known.any(axis=1).sum())
 
 
-def _operating_inputs(history: TurbineData, signals: list[str]) -> list[str]:
+def operating_inputs(history: TurbineData, signals: list[str]) -> list[str]:
     """Weather and load only: a sibling sensor as an input would explain away a fault that heats both."""
     present = set(history.channels(0.5)) - set(signals)
     speed = "rotor_speed" if "rotor_speed" in present else "generator_speed"
