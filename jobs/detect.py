@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from ..udfs.detectors import detector_class
+from ..udfs.detectors import DETECTORS
 from ..udfs.detectors.base import WARM_UP_DAYS
 from ..udfs.model import Model
 from ..udfs.screening import Screened
@@ -22,7 +22,7 @@ from .sql_text import one_of
 def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
     """Write `scores` for the roster's days, with the models that were in use on `night`."""
     models = current_models(lake, roster.farms, lake.settings.detectors, night).select(*KEY, *MODEL_COLUMNS)
-    memory = {name: days for name in lake.settings.detectors if (days := detector_class(name).memory_days)}
+    memory = {name: days for name in lake.settings.detectors if (days := DETECTORS[name].memory_days)}
     recalled = roster.where(lead_days=max(memory.values(), default=0), exact=False)
     earlier = lake.read(SCORES).where(f"{recalled} AND {one_of('detector', memory)} AND score IS NOT NULL")
     attachments = {"models": models, "earlier": earlier.drop("month", "trained_at", "component")}
@@ -45,7 +45,7 @@ def _score(settings: Settings, group: Group, screened: Screened) -> pd.DataFrame
     frames = []
     for row in sorted(group.records("models"), key=lambda row: row["detector"]):
         name, earlier = row["detector"], None
-        if memory_days := detector_class(name).memory_days:
+        if memory_days := DETECTORS[name].memory_days:
             earlier = group.frame("earlier")
             recent = earlier["day"].between(start - memory_days * DAY, start, inclusive="left")
             earlier = earlier[recent & (earlier["detector"] == name)].sort_values(["day", "signal"])

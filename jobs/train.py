@@ -13,7 +13,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ..udfs.alarms.hindcast import BASELINE_DETECTOR, pack_hindcast
-from ..udfs.detectors import detector_class
+from ..udfs.detectors import DETECTORS
 from ..udfs.detectors.base import Peer
 from ..udfs.errors import CannotRun, InputError
 from ..udfs.exclusion import healthy_history, unhealthy_periods
@@ -108,11 +108,11 @@ def _versions(lake: Lake, roster: Roster, combining: bool) -> str:
 
 def _roles(lake: Lake, combining: bool) -> list[tuple[str, str]]:
     names = lake.settings.detectors
-    return [(n, _role(n, combining)) for n in names if not combining or detector_class(n).uses_peers]
+    return [(n, _role(n, combining)) for n in names if not combining or DETECTORS[n].uses_peers]
 
 
 def _role(detector: str, combining: bool) -> str:
-    return "own" if detector_class(detector).uses_peers and not combining else "scoring"
+    return "own" if DETECTORS[detector].uses_peers and not combining else "scoring"
 
 
 def _troubles(lake: Lake, roster: Roster) -> dict[str, DataFrame]:

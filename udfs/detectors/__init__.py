@@ -1,21 +1,32 @@
 """The detectors by name. Each is imported on first use, because some bring torch with them."""
 
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .base import Detector
 
+
+@dataclass(frozen=True)
+class Registration:
+    """What the driver needs to know of a detector, without importing it."""
+
+    class_name: str
+    uses_peers: bool = False
+    memory_days: int = 0
+
+
 # The name is also the detector's module and its section of the settings.
 DETECTORS = {
-    "csem": "CombinedLstm",
-    "cascaded_sae": "CascadedSae",
-    "combination": "Combination",
-    "snapshot": "Snapshot",
-    "selected_inputs": "SelectedInputs",
-    "limits": "Limits",
+    "csem": Registration("CombinedLstm", uses_peers=True),
+    "cascaded_sae": Registration("CascadedSae"),
+    "combination": Registration("Combination"),
+    "snapshot": Registration("Snapshot", uses_peers=True, memory_days=29),  # the rest of its 30-day month
+    "selected_inputs": Registration("SelectedInputs"),
+    "limits": Registration("Limits"),
 }
 
 
 def detector_class(name: str) -> "type[Detector[Any]]":
-    return getattr(import_module(f".{name}", __name__), DETECTORS[name])
+    return getattr(import_module(f".{name}", __name__), DETECTORS[name].class_name)

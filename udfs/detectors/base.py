@@ -12,6 +12,7 @@ from ..model import Model
 from ..section import Section
 from ..training_settings import TrainingSettings
 from ..turbine import TurbineData
+from . import DETECTORS
 
 # Days of signals that `score` is given before the first day it has to get right.
 WARM_UP_DAYS = 1
@@ -53,13 +54,13 @@ class Detector(ABC, Generic[SettingsT]):
     """
 
     name: ClassVar[str]
-    uses_peers: ClassVar[bool] = False
-    memory_days: ClassVar[int] = 0
 
     def __init__(self, settings: SettingsT, training: TrainingSettings, device: str = "cpu") -> None:
         self.settings = settings
         self.training = training
         self.device = device
+        self.uses_peers = DETECTORS[self.name].uses_peers
+        self.memory_days = DETECTORS[self.name].memory_days
 
     @abstractmethod
     def fit(self, history: TurbineData) -> Model:

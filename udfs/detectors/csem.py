@@ -29,7 +29,6 @@ class CombinedLstm(Detector[CsemSettings]):
     """The model holds copies of its members' networks, so scoring needs no other turbine."""
 
     name = "csem"
-    uses_peers = True
 
     def fit(self, history: TurbineData) -> Model:
         return fit_own(history, self.settings, self.training, self.device)

@@ -44,8 +44,6 @@ class Snapshot(Detector[SnapshotSettings]):
     """
 
     name = "snapshot"
-    uses_peers = True
-    memory_days = MONTH_DAYS - 1
 
     def fit(self, history: TurbineData) -> Model:
         require_history(history, self.training)
