@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PETASTORM := .venv-petastorm
 
 .PHONY: chromium demo test test-slow lint types
 
@@ -9,14 +10,21 @@ $(READY): pyproject.toml conf/constraints.txt
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint conf/constraints.txt --editable '.[dev]'
 	touch $@
 
+$(PETASTORM)/.ready: $(READY) conf/constraints-petastorm.txt
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(PETASTORM)
+	$(BIN)/uv pip install --quiet --python $(PETASTORM)/bin/python \
+		--constraint conf/constraints-petastorm.txt --editable '.[petastorm,test]'
+	touch $@
+
 demo: $(READY)
 	$(BIN)/rotorwatch demo
 
 test: $(READY)
-	$(BIN)/pytest -m 'not slow'
+	$(BIN)/pytest -m 'not slow and not petastorm'
 
-test-slow: $(READY) chromium
+test-slow: $(READY) $(PETASTORM)/.ready chromium
 	$(BIN)/pytest -m slow
+	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/test_feeding.py
 
 # The report is tested in a browser. Off Debian, install Chromium or Chrome yourself.
 chromium:

@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 
@@ -71,3 +72,23 @@ def cli(monkeypatch, capsys):
         return stopped.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def story(new_lake, copy_of):
+    """Return a function that gives the story's lake after a night, or with None before any. Read only."""
+    from rotorwatch.jobs.nightly import nightly
+    from support.fleet import day
+    from support.story import FIRST, LAST, SETTINGS, load, story_rows
+
+    @functools.cache
+    def after(night):
+        if night is None:
+            lake = new_lake(*SETTINGS)
+            load(lake, story_rows(0, LAST))
+        else:
+            lake = copy_of(after(night - 1 if night > FIRST else None))
+            nightly(lake, day(night))
+        return lake
+
+    return after

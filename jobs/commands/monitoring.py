@@ -2,7 +2,7 @@
 
 import json
 import sys
-from itertools import accumulate
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,7 +26,7 @@ FarmsOption = Annotated[
     list[str] | None, typer.Option("--farm", metavar="ID", help="Only this farm. Repeatable.")
 ]
 
-_SMALL_LAKE_BYTES = 100_000_000
+_SMALL_MONTH_BYTES = 100_000_000
 
 
 def nightly(
@@ -131,6 +131,8 @@ def print_stages(run: "Run") -> None:
 
 
 def is_small(lake: str) -> bool:
-    """A small lake's run is mostly Spark's own start-up, which the quick compiler halves."""
-    sizes = accumulate(file.stat().st_size for file in (Path(lake) / "scada").rglob("*.parquet"))
-    return ":/" not in lake and all(total < _SMALL_LAKE_BYTES for total in sizes)
+    """A small fleet's run is mostly Spark's own start-up, which the quick compiler halves."""
+    months: Counter[str] = Counter()
+    for file in (Path(lake) / "scada").glob("farm_id=*/month=*/*.parquet"):
+        months[file.parent.name] += file.stat().st_size
+    return ":/" not in lake and max(months.values(), default=0) < _SMALL_MONTH_BYTES

@@ -1,0 +1,50 @@
+# Spark on Kubernetes, with the driver in the CronJob's own pod. The image holds Spark, Delta's jars,
+# rotorwatch and submit.py. The service account may create and delete pods and config maps.
+apiVersion: batch/v1
+kind: CronJob
+metadata:
+  name: rotorwatch-nightly
+spec:
+  schedule: "30 2 * * *"
+  timeZone: Etc/UTC
+  concurrencyPolicy: Forbid
+  jobTemplate:
+    spec:
+      backoffLimit: 2
+      template:
+        spec:
+          serviceAccountName: spark
+          restartPolicy: Never
+          containers:
+            - name: driver
+              image: your-registry/rotorwatch:0.1.0
+              env:
+                - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
+                - {name: POD_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}
+                - {name: NAMESPACE, valueFrom: {fieldRef: {fieldPath: metadata.namespace}}}
+              command: [/opt/spark/bin/spark-submit]
+              args:
+                - --master=k8s://https://kubernetes.default.svc
+                - --conf=spark.driver.host=$(POD_IP)
+                - --conf=spark.kubernetes.driver.pod.name=$(POD_NAME)
+                - --conf=spark.kubernetes.namespace=$(NAMESPACE)
+                - --conf=spark.kubernetes.container.image=your-registry/rotorwatch:0.1.0
+                - --conf=spark.executor.instances=4
+                - --conf=spark.executor.cores=4
+                - --conf=spark.executor.memory=3g
+                - --conf=spark.executor.memoryOverhead=8g
+                - --conf=spark.executor.resource.gpu.amount=1
+                - --conf=spark.executor.resource.gpu.vendor=nvidia.com
+                - --conf=spark.executor.resource.gpu.discoveryScript=/opt/spark/examples/src/main/scripts/getGpusResources.sh
+                - /opt/rotorwatch/deploy/submit.py
+                - nightly
+                - --json
+                - --lake=s3a://example-bucket/rotorwatch
+                - --config=/etc/rotorwatch/fleet.yaml
+              resources:
+                requests: {cpu: "1", memory: 4Gi}
+              volumeMounts:
+                - {name: config, mountPath: /etc/rotorwatch}
+          volumes:
+            - name: config
+              configMap: {name: rotorwatch}

@@ -1,0 +1,76 @@
+"""One more night on the demo's lake, after an engineer's verdicts and a corrected day of rows."""
+
+import json
+
+import pytest
+
+from rotorwatch import InputError, nightly, record_feedback
+from rotorwatch.jobs.demo import DAYS, demo_fleet
+from rotorwatch.jobs.summary import summarise
+from rotorwatch.udfs.simulation import signals
+from support.fleet import day, turbine
+from support.lakes import rows
+from support.story import load
+
+CORRECTED = DAYS - 4
+SIGNAL = "main_bearing_temp"
+
+
+@pytest.fixture(scope="module")
+def alarm_of(demo_lake):
+    return rows(demo_lake, "alarms", "cleared_at.isna()").set_index("turbine_id")["alarm_id"]
+
+
+@pytest.fixture(scope="module")
+def run(demo_lake, copy_of, alarm_of):
+    lake = copy_of(demo_lake)
+    record_feedback(lake, alarm_of["T05"], "false", remark="It's the sensor")
+    record_feedback(lake, alarm_of["T06"], "acknowledged")
+    sent = signals(demo_fleet(), turbine(demo_fleet(), "T08"))
+    wrong = sent[sent["ts"].dt.floor("D") == day(CORRECTED)]
+    load(lake, wrong[["ts"]].assign(farm_id="sim01", turbine_id="T08", **{SIGNAL: wrong[SIGNAL] + 5}))
+    return nightly(lake, day(DAYS + 1))
+
+
+def test_the_demo_finds_its_faults_and_nothing_else(demo_lake):
+    alarms = rows(demo_lake, "alarms").sort_values("turbine_id")
+    assert list(alarms["turbine_id"]) == ["T01", "T02", "T03", "T04", "T05", "T06"]
+    assert list(alarms["component"]) == ["gearbox", "generator"] * 3
+    assert list(alarms["clear_reason"].fillna("open")) == ["logged_event"] * 4 + ["open"] * 2
+    assert rows(demo_lake, "notices")[["turbine_id", "kind"]].to_numpy().tolist() == [["T07", "sensor"]]
+
+
+def test_every_detector_scores_every_turbine(demo_lake):
+    scored = rows(demo_lake, "scores", "score.notna()").groupby("detector")["turbine_id"].nunique()
+    assert scored.to_dict() == dict.fromkeys(demo_lake.settings.detectors, 8)
+
+
+def test_a_false_alarm_clears_and_an_acknowledged_one_stays(run, alarm_of):
+    alarms = rows(run.lake, "alarms").set_index("alarm_id")
+    assert alarms["clear_reason"][alarm_of["T05"]] == "dismissed"
+    assert list(alarms.index[alarms["cleared_at"].isna()]) == [alarm_of["T06"]]
+    assert len(rows(run.lake, "alarm_feedback")) == 2
+
+
+def test_corrected_rows_are_scored_again_and_other_days_are_not_changed(run, demo_lake):
+    key, chosen = ["turbine_id", "day"], f"detector == 'csem' and signal == '{SIGNAL}'"
+    before, after = (
+        rows(lake, "scores", chosen).set_index(key)["residual"] for lake in (demo_lake, run.lake)
+    )
+    change = after - before
+    assert change.pop(("T08", day(CORRECTED))) == pytest.approx(5, abs=0.01)
+    assert change.abs().max() < 0.001
+    assert change.notna().all()
+
+
+def test_the_summary_for_a_scheduler_counts_the_nights_changes(run):
+    summary = json.loads(json.dumps(summarise(run)))
+    counts = [summary[name] for name in ("turbines", "open_alarms", "new_alarms", "cleared_alarms")]
+    assert counts == [8, 1, 0, 1]
+    assert summary["statuses"] == {"alarm": 1, "no_data": 7}
+    assert summary["stages"][-1]["stage"] == "maintain"
+
+
+def test_feedback_on_an_unknown_alarm_says_how_to_list_them(demo_lake):
+    with pytest.raises(InputError, match="SELECT alarm_id"):
+        record_feedback(demo_lake, "x' OR '1'='1", "false")

@@ -1,0 +1,98 @@
+"""Whole nights on the story's fleet."""
+
+import json
+
+import pytest
+
+from rotorwatch.jobs.nightly import nightly
+from rotorwatch.jobs.run_tables import RUNS
+from rotorwatch.jobs.tables import TABLES
+from support.fleet import day
+from support.lakes import rows, settings_file
+from support.story import FIRST, LAST, LONE_FARM, QUIET
+
+
+@pytest.fixture(scope="module")
+def lake(story):
+    return story(FIRST)
+
+
+def members(lake, farm, turbine):
+    model = rows(lake, "models", "role == 'scoring'").set_index(["farm_id", "turbine_id"]).loc[farm, turbine]
+    considered = json.loads(model["details"])["members"]["gearbox_oil_temp"]
+    return {member["turbine_id"] for member in considered if member["network"]}
+
+
+def test_each_turbine_gets_a_status_and_a_rank(lake):
+    health = rows(lake, "turbine_health").set_index(["farm_id", "turbine_id"])
+    assert sorted(health["rank"]) == [1, 2, 3, 4, 5, 6]
+    assert health["status"].pop(("sim01", "T05")) == "no_data"
+    assert set(health["status"].drop(("sim01", "T05"), errors="ignore")) == {"healthy"}
+
+
+def test_similarity_has_every_ordered_pair_of_a_farms_turbines_with_data(lake):
+    pairs = rows(lake, "similarity")
+    assert set(pairs["farm_id"]) == {"sim01"}
+    assert len(pairs[["turbine_id", "neighbour_id"]].drop_duplicates()) == 4 * 3
+    assert pairs["gamma"].between(0.3, 1).all()
+
+
+def test_a_new_turbine_is_monitored_from_its_neighbours_models(lake):
+    own = rows(lake, "models", "turbine_id == 'T04' and role == 'own'").iloc[0]
+    assert own["status"] == "skipped"
+    assert "12" in own["reason"]
+    assert set() < members(lake, "sim01", "T04") <= {"T01", "T02", "T03"}
+    assert len(rows(lake, "scores", "turbine_id == 'T04'"))
+
+
+def test_a_farm_of_one_turbine_uses_its_own_model(lake):
+    assert members(lake, LONE_FARM, "T01") == {"T01"}
+
+
+def test_nothing_from_the_night_onwards_is_seen(lake):
+    for name in ("scores", "data_quality", "turbine_health"):
+        assert rows(lake, name)["day"].max() == day(FIRST - 1)
+
+
+def test_runs_records_the_stages(lake):
+    runs = rows(lake, "runs")
+    assert list(runs["stage"]) == ["screen", "similarity", "train", "detect", "alarms", "classify", "publish"]
+    assert set(runs["status"]) == {"succeeded"}
+
+
+def test_the_same_night_again_and_an_earlier_one_change_nothing(lake, copy_of):
+    again = copy_of(lake)
+    for night in (FIRST, FIRST - 5):
+        assert nightly(again, day(night)).stages == []
+    assert [again.version(table) for table in TABLES] == [lake.version(table) for table in TABLES]
+
+
+def test_an_unknown_farm_is_refused_with_the_known_ones(lake, copy_of, cli):
+    code, _, error = cli("nightly", "--lake", copy_of(lake).root, "--farm", "sim1")
+    assert code == 2
+    assert 'no farm "sim1"' in error
+    assert "sim01" in error
+
+
+@pytest.mark.slow
+def test_models_are_kept_until_due_and_the_fault_raises_one_alarm(story):
+    assert set(rows(story(QUIET), "models")["trained_at"]) == {day(FIRST)}
+    assert set(rows(story(LAST), "models")["trained_at"]) == {day(FIRST), day(LAST)}
+    alarms = rows(story(LAST), "alarms")
+    assert alarms[["turbine_id", "component", "raised_at"]].to_numpy().tolist() == [
+        ["T02", "gearbox", day(LAST)]
+    ]
+    assert "K above expected for 2 days; neighbours normal" in alarms["evidence"][0]
+
+
+def test_cuda_with_no_gpu_is_refused_and_the_failure_recorded(lake, copy_of, cli, tmp_path):
+    torch = pytest.importorskip("torch")
+    if torch.cuda.is_available():
+        pytest.skip("this machine has a GPU")
+    copy = copy_of(lake, "training.device=cuda")
+    config = settings_file(copy.settings, tmp_path)
+    code, _, error = cli("train", "--force", "--lake", copy.root, "--config", config, "--as-of", day(FIRST))
+    assert code == 2
+    assert "training.device is cuda, but torch finds no GPU" in error
+    assert copy.read(RUNS).where("stage = 'train' AND status = 'failed'").count() == 1
+    assert rows(copy, "models")["weights"].equals(rows(lake, "models")["weights"])
