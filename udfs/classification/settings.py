@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..section import Section
 
@@ -45,3 +45,9 @@ class ClassifierSettings(Section):
     rounds: int = Field(50, ge=1, description="Boosting rounds.")
     learning_rate: float = Field(0.2, gt=0, le=1, description="Step of each round.")
     start: TreeSettings = Field(default_factory=TreeSettings, description="The search's first trial.")
+
+    @model_validator(mode="after")
+    def _enough_events_are_kept(self) -> "ClassifierSettings":
+        if self.max_events < self.min_events:
+            raise ValueError("max_events is below min_events, so nothing could be learned; raise max_events")
+        return self

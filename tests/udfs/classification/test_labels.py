@@ -1,8 +1,10 @@
 import pandas as pd
 import pytest
 
+from rotorwatch.jobs.settings import load_settings
 from rotorwatch.udfs.classification.labels import alarm_periods, labelled_periods
 from rotorwatch.udfs.classification.settings import ClassifierSettings
+from rotorwatch.udfs.errors import InputError
 from support.fleet import day
 
 
@@ -85,6 +87,11 @@ def test_a_failure_long_after_an_alarm_cleared_is_another_incident():
 def test_only_the_latest_events_of_a_class_are_kept_whatever_the_order_of_the_log():
     events = log(*(failure(n, "pitting", f"T{n}") for n in (300, 100, 200)), failure(50, "oil"))
     assert labels(events, max_events=2) == [("oil", 20, 50), ("pitting", 170, 200), ("pitting", 270, 300)]
+
+
+def test_keeping_fewer_events_than_a_class_needs_is_refused():
+    with pytest.raises(InputError, match="max_events is below min_events"):
+        load_settings(overrides=["classifier.min_events=60"])
 
 
 def test_an_alarms_period_ends_when_it_clears_and_never_after_the_night():
