@@ -1,0 +1,99 @@
+"""Does the combination beat its members (Chen et al. 2018), and do few inputs match all (Yan et al. 2014)?"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from measuring import print_table
+from real_data import FARMS, split_farm
+
+from rotorwatch.jobs.settings import Settings, load_settings
+from rotorwatch.udfs.arrays import FloatArray
+from rotorwatch.udfs.detectors import combination, selected_inputs
+from rotorwatch.udfs.detectors.regression import Lessons, residuals
+from rotorwatch.udfs.model import prefixed
+from rotorwatch.udfs.regressors import fit_net
+from rotorwatch.udfs.sampling import draw_rows
+from rotorwatch.udfs.turbine import TurbineData
+
+# At the published sizes, only the signal that both papers report on.
+BEARING = [f"{name}.signals=[generator_bearing_2_temp]" for name in ("combination", "selected_inputs")]
+VARIANTS = {"default": load_settings(), "published": load_settings(["papers"], BEARING)}
+Errors = Callable[[Settings, TurbineData, TurbineData], pd.DataFrame]
+
+
+def rmse_table(signals: list[str], residual: dict[str, FloatArray]) -> pd.DataFrame:
+    """Return (signals, estimators) RMSE, over the rows that every estimator has."""
+    stacked = np.stack(list(residual.values()), axis=-1).reshape(-1, len(signals), len(residual))
+    stacked[np.isnan(stacked).any(axis=-1)] = np.nan
+    return pd.DataFrame(np.sqrt(np.nanmean(stacked**2, axis=0)), signals, list(residual))
+
+
+def member_errors(settings: Settings, history: TurbineData, later: TurbineData) -> pd.DataFrame:
+    model = combination.Combination(settings.combination, settings.training).fit(history)
+    residual = {
+        name: residuals(model, later, lambda *given, at=position: combination.member_estimates(*given)[:, at])
+        for position, name in enumerate(combination.MEMBERS)
+    }
+    return rmse_table(list(model.inputs), residual | {"mix": residuals(model, later, combination.estimate)})
+
+
+def selection_errors(settings: Settings, history: TurbineData, later: TurbineData) -> pd.DataFrame:
+    own = settings.selected_inputs
+    selected = selected_inputs.SelectedInputs(own, settings.training).fit(history)
+    lessons = Lessons(history, own, settings.training)
+    full = replace(selected, arrays=dict(selected.arrays), inputs={})
+    for signal, ranking in selected.rankings.items():
+        examples = lessons.examples(signal, history.glossary.ordered(ranking))
+        rows, hidden = (
+            draw_rows(examples.training, own.rows, lessons.seed),
+            selected.metrics[signal]["hidden"],
+        )
+        net = fit_net(examples.x[rows], examples.y[rows], hidden, own.iterations, lessons.seed)
+        full.arrays.update(prefixed(signal, net))
+        full.inputs[signal] = examples.names
+    models = {"selected": selected, "all": full}
+    residual = {name: residuals(model, later, selected_inputs.estimate) for name, model in models.items()}
+    sizes = {f"{name}_count": list(map(len, model.inputs.values())) for name, model in models.items()}
+    return rmse_table(list(selected.inputs), residual).assign(**sizes)
+
+
+def cases(errors: Errors, variants: dict[str, Settings]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield, for each farm and variant, a row for each turbine and signal."""
+    for farm in FARMS:
+        turbines = split_farm(farm).values()
+        for variant, settings in variants.items():
+            yield f"{farm}, {variant}", pd.concat(errors(settings, *parts) for parts in turbines).dropna()
+
+
+def tally(flags: pd.Series) -> str:
+    return f"{flags.sum()} of {len(flags)}"
+
+
+def run_combination() -> None:
+    table: dict[str, dict[str, Any]] = {}
+    for name, rmse in cases(member_errors, VARIANTS):
+        ratio = rmse[list(combination.MEMBERS)].div(rmse["mix"], axis=0)
+        best = ratio.min(axis=1)
+        table[name] = ratio.mean().to_dict() | {"best of them": best.mean(), "Beats all": tally(best > 1)}
+    title = "Each member's RMSE on later days, as a multiple of the combination's"
+    print_table(title, pd.DataFrame.from_dict(table, "index").rename_axis("Farm, settings"))
+
+
+def run_selection() -> None:
+    table: dict[str, dict[str, Any]] = {}
+    variants = VARIANTS | {"all candidates": load_settings((), ["selected_inputs.candidates=all"])}
+    for name, rmse in cases(selection_errors, variants):
+        ratio = rmse["selected"] / rmse["all"]
+        table[name] = {
+            "Candidates": rmse["all_count"].mean(),
+            "Selected": rmse["selected_count"].mean(),
+            "Median ratio": ratio.median(),
+            "Worst ratio": ratio.max(),
+            "Within 10%": tally(ratio <= 1.1),
+            "Better": tally(ratio < 1),
+        }
+    title = "RMSE on later days with the selected inputs, as a multiple of that with all candidates"
+    print_table(title, pd.DataFrame.from_dict(table, "index").rename_axis("Farm, settings"))
