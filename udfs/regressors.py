@@ -140,4 +140,6 @@ def _gamma(width: float, inputs: int) -> float:
 
 
 def _kernel_layer(centres: FloatArray, gamma: float, weights: FloatArray, bias: float) -> Regressor:
-    return {"centres": centres, "gamma": np.array([gamma]), "weights": weights, "bias": np.array([bias])}
+    """Every night reads these, and they are most of a turbine's weights, so they are kept in float32."""
+    large = {"centres": centres.astype(np.float32), "weights": weights.astype(np.float32)}
+    return large | {"gamma": np.array([gamma]), "bias": np.array([bias])}

@@ -34,7 +34,7 @@ def test_the_svm_solves_the_textbook_bordered_system():
     system = np.block([[np.zeros((1, 1)), np.ones((1, 60))], [np.ones((60, 1)), kernel + np.eye(60) / 10]])
     bias, *alpha = np.linalg.solve(system, np.r_[0, target])
     expected = (kernel @ alpha + bias) * Y[:60].std() + Y[:60].mean()
-    np.testing.assert_allclose(predict(fit_lssvm(X[:60], Y[:60], 10, 1), X[:60]), expected)
+    np.testing.assert_allclose(predict(fit_lssvm(X[:60], Y[:60], 10, 1), X[:60]), expected, rtol=1e-5)
 
 
 def test_cross_validation_passes_over_kernels_that_are_too_narrow_or_too_wide():

@@ -53,7 +53,7 @@ def test_series_with_no_step_have_no_similarity(series):
     assert np.isnan(time_series_similarity(series)[0]).all()
 
 
-@given(st.integers(0, 10**6), st.sampled_from([2, 3, 50, 1024, 1025, 1026, 2100]), st.floats(0, 0.7))
+@given(st.integers(0, 10**6), st.sampled_from([2, 3, 50, 512, 513, 514, 2100]), st.floats(0, 0.7))
 def test_the_kernel_equals_a_plain_loop_on_series_with_gaps(seed, length, missing):
     rng = np.random.default_rng(seed)
     series = rng.normal(size=(3, length)).cumsum(axis=1).round()
