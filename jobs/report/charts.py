@@ -6,7 +6,7 @@ from ...udfs.alarms.hindcast import BASELINE_DETECTOR
 from ...udfs.channels import Channel, Glossary
 from . import plotting as plot
 from .farm import TurbineRows
-from .plotting import AMBER, BLUE, GREEN, GREY, GRID, INK, PALE, RED, VIOLET
+from .plotting import AMBER, BLUE, GREEN, GREY, GRID, INK, PALE, PINK, RED, VIOLET
 from .rendering import Record, words
 
 # Pixels, from the bottom up.
@@ -222,7 +222,11 @@ def quality_chart(turbine: TurbineRows) -> Record:
     rows = turbine.rows["data_quality"]
     counts = rows[rows["reason"] == "usable"].set_index("day")
     usable, valid = (100 * counts[name] / counts["rows_expected"] for name in ("rows_usable", "rows_valid"))
-    parts = [("used", usable, BLUE), ("calm or stopped", valid - usable, PALE), ("missing", 100 - valid, RED)]
+    parts = [
+        ("used", usable, BLUE),
+        ("calm or stopped", valid - usable, PALE),
+        ("missing", 100 - valid, PINK),
+    ]
     return plot.figure(
         [plot.daily(share, turbine.days, name, type="bar", marker={"color": c}) for name, share, c in parts],
         180,
@@ -233,7 +237,9 @@ def quality_chart(turbine: TurbineRows) -> Record:
         yaxis={"range": [0, 100], "fixedrange": True},
         annotations=[
             plot.heading(
-                "Share of each day (%)", [(f"■ {n}", GREY if c == PALE else c) for n, _, c in parts], 1
+                "Share of each day (%)",
+                [(f"■ {n}", {PALE: GREY, PINK: RED}.get(c, c)) for n, _, c in parts],
+                1,
             )
         ],
     )

@@ -15,20 +15,20 @@ class Farm:
     """`frames` are rows of the tables and views that they are named for."""
 
     def __init__(self, frames: Mapping[str, pd.DataFrame], days: int) -> None:
-        self.frames = frames
+        self._frames = frames
         self.health = {row["turbine_id"]: row for row in records(frames["fleet_health"])}
         self._days = days
-        self._positions = {name: rows.groupby("turbine_id").indices for name, rows in frames.items()}
 
     def turbines(self) -> Iterator["TurbineRows"]:
+        positions = {name: rows.groupby("turbine_id").indices for name, rows in self._frames.items()}
+        events = self._frames["events"]
         for turbine_id, health in self.health.items():
-            rows = {name: self.rows_of(name, turbine_id) for name in self.frames}
+            rows = {name: self._frames[name].take(at.get(turbine_id, [])) for name, at in positions.items()}
+            # An event of the whole farm has no turbine.
+            rows["events"] = events[events["turbine_id"].isna() | (events["turbine_id"] == turbine_id)]
             first = rows["data_quality"]["day"].min()
             days = pd.date_range(end=health["as_of"] - DAY, periods=self._days)
             yield TurbineRows(self, health, rows, days[days >= first] if pd.notna(first) else days)
-
-    def rows_of(self, name: str, turbine_id: str) -> pd.DataFrame:
-        return self.frames[name].take(self._positions[name].get(turbine_id, []))
 
     def measured(self, signal: str, turbine_ids: list[str]) -> pd.Series:
         """Return the median of these turbines' daily levels."""
@@ -38,7 +38,7 @@ class Farm:
 
     @cached_property
     def _levels(self) -> pd.DataFrame:
-        scores = self.frames["scores"]
+        scores = self._frames["scores"]
         estimated = scores[scores["detector"] == BASELINE_DETECTOR]
         return estimated.pivot(index="day", columns=["signal", "turbine_id"], values="actual")
 

@@ -31,6 +31,7 @@ def fleet_page(
         levels=[level for level in _LEVELS if level in offered],
         components=sorted({component for found in concerns.values() for component, _ in found if component}),
         farms=sorted(farms["farm_id"]),
+        unlisted=farms["turbines"].sum() - len(entries),
         as_of=newest,
         behind={farm["farm_id"]: farm["as_of"] for farm in records(farms) if farm["as_of"] < newest},
         changes=news,

@@ -14,10 +14,9 @@ import pandas as pd
 from ...udfs.turbine import DAY
 from .rendering import Record, words
 
-INK, BLUE, GREY, PALE, GREEN, RED, AMBER, VIOLET = (
-    "#1c2733", "#1f6fc5", "#78848f", "#c9d1d9", "#23865a", "#c62828", "#c77700", "#7650b5",
-)  # fmt: skip
-GRID = "#eceff2"
+INK, GREY, PALE, GRID = "#1c2733", "#78848f", "#c9d1d9", "#eceff2"
+BLUE, GREEN, VIOLET = "#1f6fc5", "#23865a", "#7650b5"
+RED, PINK, AMBER = "#c62828", "#eba5a5", "#c77700"
 
 
 def text(value: str | None) -> str:

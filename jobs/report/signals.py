@@ -14,13 +14,13 @@ _FEWEST_CHARTS, _MOST_CHARTS = 3, 8
 def latest_week(turbine: TurbineRows) -> dict[str, Record]:
     """Return each temperature's medians over its last judged days, those nearest an alarm first.
 
-    `growth` is the deviation's change from the week before, and `flagged_by` the detectors that object.
+    `earlier` is the deviation of the week before, and `flagged_by` the detectors that object.
     """
     rows = turbine.rows["deviations"].sort_values("day")
     week = rows.groupby("signal").cumcount(ascending=False) // WEEK
     figures = ["deviation", "neighbour_deviation", "threshold", "ratio"]
     latest = rows[week == 0].groupby("signal")[figures].median()
-    latest["growth"] = latest["deviation"] - rows[week == 1].groupby("signal")["deviation"].median()
+    latest["earlier"] = rows[week == 1].groupby("signal")["deviation"].median()
     latest["limit"] = latest["threshold"] + latest["neighbour_deviation"].fillna(0)
     scores = turbine.rows["scores"]
     recent = scores[scores["is_abnormal"].eq(True) & (scores["day"] > rows["day"].max() - WEEK * DAY)]
@@ -49,7 +49,7 @@ def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glo
         shown = {glossary[signal].component for signal in chosen}
         if event["kind"] == "failure" and event["component"] not in shown:
             chosen += _warmest_before(
-                turbine, event, [s for s in warmest if glossary[s].component == event["component"]]
+                turbine, event, [s for s in scored if glossary[s].component == event["component"]]
             )
     chosen = [signal for signal in dict.fromkeys(chosen) if signal in scored]
     for signal in warmest:
@@ -62,4 +62,4 @@ def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glo
 
 def _warmest_before(turbine: TurbineRows, event: Record, signals: list[str]) -> list[str]:
     before: pd.DataFrame = turbine.deviations[turbine.days < event["started_at"]].tail(2 * WEEK)
-    return list(before.reindex(columns=signals).mean().sort_values(ascending=False).index[:1])
+    return list(before.reindex(columns=signals).mean().sort_values(ascending=False, kind="stable").index[:1])

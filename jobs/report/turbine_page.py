@@ -101,4 +101,4 @@ def _trend(deviation: np.ndarray, week: Record) -> Record | None:
     levels = np.r_[week["limit"] or 0, 0, deviation[days]]
     limit, _, *heights = (_SPARK_HEIGHT * (levels.max() - levels) / max(np.ptp(levels), 1)).round(1).tolist()
     points = " ".join(f"{x},{y:g}" for x, y in zip(days + RECENT_DAYS - len(deviation), heights, strict=True))
-    return {"points": points, "limit": limit, "growth": week["growth"]}
+    return {"points": points, "limit": limit, "earlier": week["earlier"], "deviation": week["deviation"]}

@@ -63,7 +63,9 @@ def farm_frames():
 
 
 def ranking(entries, edition=EDITION):
-    farms = pd.DataFrame({"farm_id": sorted({entry["farm_id"] for entry in entries}), "as_of": NIGHT})
+    farms = pd.DataFrame(
+        {"farm_id": sorted({entry["farm_id"] for entry in entries}), "as_of": NIGHT, "turbines": 5}
+    )
     change = {
         "farm_id": FARM,
         "turbine_id": ODD,

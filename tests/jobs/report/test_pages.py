@@ -46,7 +46,17 @@ def test_a_failure_that_nothing_warned_of_is_charted_first(pages):
 def test_silent_days_are_gaps_and_are_said_first(pages):
     assert series(figures(pages[ODD])[0], "measured")[day(126) :].isna().all()
     assert list(series(figures(pages[ODD])[-1], "missing")[day(125) :]) == [0, 100, 100, 100, 100]
-    assert "no fresh data since 2024-05-05" in pages[ODD] and "healthy" not in pages[ODD]
+    assert "no fresh values since 2024-05-05" in pages[ODD] and "healthy" not in pages[ODD]
+
+
+def test_a_repair_of_the_whole_farm_is_on_every_turbines_page(frames):
+    events = frames["events"].head(1).assign(turbine_id=None, kind="repair", remark="new firmware")
+    assert all("new firmware" in page for page in pages_of(frames | {"events": events}).values())
+
+
+def test_the_ranking_owns_up_to_turbines_that_it_cannot_list(frames):
+    entries = [entry for entry, _ in farm_pages(frames, EDITION)]
+    assert "1 more turbine with no data" in "".join(ranking(entries))
 
 
 def test_the_radar_closes_each_neighbours_outline(pages):
