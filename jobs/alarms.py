@@ -17,7 +17,7 @@ from ..udfs.turbine import DAY
 from .alarm_tables import ALARMS, CASE_HISTORY, DEVIATIONS, NOTICES, TURBINE_HEALTH
 from .feedback import verdicts
 from .grouping import Group, map_groups
-from .lake import Lake, cached
+from .lake import Lake, computed_once, together
 from .model_tables import DATA_QUALITY, SCORES
 from .models import current_models
 from .roster import KEY, events_before, farm_roster
@@ -55,15 +55,20 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
     roster = farm_roster(lake, farms)
     rows = scores.select(*KEY, "day", "detector", "signal", "residual", "is_abnormal")
     work = partial(_judge, settings, pd.date_range(first, last))
-    with cached(map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5)) as judged:
-        days = days_between(first - DAY, None)
-        lake.replace(DEVIATIONS, _rows_of(judged, DEVIATIONS), f"{here} AND {days}")
-        history = _rows_of(judged, CASE_HISTORY)
-        lake.replace(CASE_HISTORY, history.coalesce(1), f"{here} AND as_of >= {literal(first)}")
-        _write_cases(lake, history, f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})")
-        # Ranks are of the whole fleet, so other farms' rows of the same days are ranked again.
-        others = lake.read(TURBINE_HEALTH).where(f"NOT {here} AND {days}").drop("month")
-        lake.replace(TURBINE_HEALTH, _ranked(_rows_of(judged, TURBINE_HEALTH).unionByName(others)), days)
+    judged = computed_once(map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5))
+    days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
+    changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
+    alarms, notices = _latest_cases(history)
+    # Ranks are of the whole fleet, so other farms' rows of the same days are ranked again.
+    others = lake.read(TURBINE_HEALTH).where(f"NOT {here} AND {days}").drop("month")
+    writes = (
+        (DEVIATIONS, _rows_of(judged, DEVIATIONS), f"{here} AND {days}"),
+        (CASE_HISTORY, history, f"{here} AND as_of >= {literal(first)}"),
+        (ALARMS, alarms, changed),
+        (NOTICES, notices, changed),
+        (TURBINE_HEALTH, _ranked(_rows_of(judged, TURBINE_HEALTH).unionByName(others)), days),
+    )
+    together(lake.spark, *(partial(lake.replace, *write) for write in writes))
 
 
 def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestamp) -> DataFrame:
@@ -103,12 +108,12 @@ def _rows_of(judged: DataFrame, table: Table) -> DataFrame:
     return judged.where(f"output = {literal(table.name)}").select(*(n for n in table.names if n != "month"))
 
 
-def _write_cases(lake: Lake, history: DataFrame, where: str) -> None:
+def _latest_cases(history: DataFrame) -> tuple[DataFrame, DataFrame]:
+    """Return the rows for `alarms` and for `notices`."""
     newest = F.row_number().over(Window.partitionBy("case_id").orderBy(F.desc("as_of")))
     latest = history.withColumn("newest", newest).where("newest = 1").drop("newest", "as_of").coalesce(1)
     alarms = latest.where("kind = 'alarm'").drop("kind").withColumnRenamed("case_id", "alarm_id")
-    lake.replace(ALARMS, alarms, where)
-    lake.replace(NOTICES, latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id"), where)
+    return alarms, latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id")
 
 
 def _ranked(health: DataFrame) -> DataFrame:

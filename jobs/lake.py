@@ -1,13 +1,15 @@
 """Reading and writing the lake's Delta tables."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from delta.tables import DeltaTable
+from pyspark import inheritable_thread_target
 from pyspark.sql import DataFrame, DataFrameWriter, SparkSession
 from pyspark.sql import functions as F
 
@@ -142,11 +144,29 @@ def collect(rows: DataFrame) -> pd.DataFrame:
 
 @contextmanager
 def cached(rows: DataFrame) -> Iterator[DataFrame]:
-    """Compute rows once, however often they are used inside the block."""
+    """Keep rows in memory inside the block. A write to a table that they come from drops them."""
     try:
         yield rows.persist()
     finally:
         rows.unpersist()
+
+
+def computed_once(rows: DataFrame) -> DataFrame:
+    """Return rows that are planned and computed once, whatever is then written to their sources.
+
+    They wait in a shuffle's files, which unlike a local checkpoint are made again if an executor is lost.
+    """
+    spark = rows.sparkSession
+    shuffled = rows.repartition(spark.sparkContext.defaultParallelism)._jdf
+    plain = shuffled.queryExecution().toRdd()
+    return DataFrame(spark._jsparkSession.internalCreateDataFrame(plain, shuffled.schema(), False), spark)
+
+
+def together(spark: SparkSession, *tasks: Callable[[], object]) -> None:
+    """Run work on different tables side by side. Most of a small write is planning, on one core."""
+    with ThreadPoolExecutor() as pool:
+        for done in [pool.submit(inheritable_thread_target(spark)(task)) for task in tasks]:
+            done.result()
 
 
 def conform(table: Table, rows: DataFrame) -> DataFrame:

@@ -31,6 +31,13 @@ _REQUIRED = {
     # quadratic time. The limit on rows still bounds a batch.
     "spark.sql.execution.arrow.maxBytesPerBatch": str(2**31 - 1),
 }
+# On little data, generating code and optimising a query take longer than running it.
+_LITTLE_DATA = {
+    "spark.sql.codegen.wholeStage": "false",
+    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+    "spark.sql.adaptive.enabled": "false",
+    "spark.sql.constraintPropagation.enabled": "false",
+}
 _JAVA_REMEDY = (
     "Install Java 17 or 21 (Debian, Ubuntu: apt install openjdk-17-jre-headless), or set JAVA_HOME."
 )
@@ -149,7 +156,9 @@ def _local_properties(short_lived: bool) -> dict[str, str]:
         "spark.sql.artifact.isolation.enabled": "false",
         "spark.sql.ui.retainedExecutions": "1",
         "spark.sql.maxPlanStringLength": "1000",
-    }
+        "spark.sql.ui.explainMode": "simple",
+        "spark.python.sql.dataFrameDebugging.enabled": "false",
+    } | (_LITTLE_DATA if short_lived else {})
 
 
 def _jar_properties(settings: SparkSettings, local: bool) -> dict[str, str]:

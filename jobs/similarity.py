@@ -13,7 +13,7 @@ from pyspark.sql import functions as F
 from ..udfs.screening import Screened
 from ..udfs.turbine import DAY
 from .grouping import Group
-from .lake import Lake, cached, collect
+from .lake import Lake, cached, collect, computed_once
 from .model_tables import DATA_QUALITY, SIMILARITY, SIMILARITY_VARIABLES
 from .roster import KEY, Roster, map_turbines
 from .settings import Settings
@@ -69,19 +69,18 @@ def compare_turbines(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp) ->
             "farm_id string, turbine_type string, variable_set string, variable string",
         )
         needed = wanted.select(*_PEERS, F.col("variable").alias("series_of")).distinct()
-        tss = (
+        tss = computed_once(
             needed.join(series, [*_PEERS, "series_of"], "left")
             .repartition(lake.spark.sparkContext.defaultParallelism * 2, *_PEERS, "series_of")
             .groupBy(*_PEERS, "series_of")
             .applyInPandas(lambda rows: _tss(rows, members, min_overlap), _TSS)
         )
-        with cached(tss):
-            lake.replace(SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where)
-            by_set = tss.join(F.broadcast(wanted), [*_PEERS, "variable"], "inner").groupBy(
-                *_PEERS, "variable_set"
-            )
-            gammas = by_set.applyInPandas(lambda rows: _gamma(rows, sets), _GAMMA)
-            lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where)
+        lake.replace(SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where)
+        by_set = tss.join(F.broadcast(wanted), [*_PEERS, "variable"], "inner").groupBy(
+            *_PEERS, "variable_set"
+        )
+        gammas = by_set.applyInPandas(lambda rows: _gamma(rows, sets), _GAMMA)
+        lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where)
     return len(roster)
 
 
