@@ -6,6 +6,7 @@ python benchmarks/alarms.py [edp] [made_up] [la_haute_borne] [trade_off]
 """
 
 import json
+import logging
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,8 @@ from rejudging import Recording
 
 import rotorwatch
 from rotorwatch.jobs.lake import Lake
+from rotorwatch.jobs.session import get_spark
+from rotorwatch.jobs.settings import SparkSettings
 from rotorwatch.udfs.alarms.costs import read_costs
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.detectors import DETECTORS
@@ -52,7 +55,9 @@ def score_made_up(alarms: pd.DataFrame) -> dict[str, float]:
 
 def new_lake(name: str, preset: str, signals: Mapping[str, Path], *overrides: str) -> Lake:
     shutil.rmtree(WORK / name, ignore_errors=True)
-    lake = rotorwatch.open_lake(WORK / name, [preset], overrides)
+    lake = rotorwatch.open_lake(
+        WORK / name, [preset], overrides, get_spark(SparkSettings(), short_lived=True)
+    )
     for farm, path in signals.items():
         rotorwatch.ingest(lake, path, farm)
         if preset == "edp":
@@ -106,5 +111,7 @@ def trade_off() -> None:
 
 
 if __name__ == "__main__":
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("rotorwatch").setLevel(logging.INFO)
     WORK.mkdir(parents=True, exist_ok=True)
     run_parts({part.__name__: part for part in (edp, made_up, la_haute_borne, trade_off)})

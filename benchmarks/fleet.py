@@ -22,6 +22,8 @@ from real_data import CHECKOUT
 import rotorwatch
 from rotorwatch.jobs.input_tables import SCADA
 from rotorwatch.jobs.lake import Lake
+from rotorwatch.jobs.session import get_spark
+from rotorwatch.jobs.settings import SparkSettings
 from rotorwatch.jobs.simulate import simulate
 from rotorwatch.jobs.tables import TABLES
 from rotorwatch.udfs.simulation import Fleet
@@ -42,7 +44,9 @@ MEGABYTE = 1 << 20
 
 def empty_lake(name: str, *overrides: str) -> Lake:
     shutil.rmtree(WORK / name, ignore_errors=True)
-    return rotorwatch.open_lake(WORK / name, overrides=overrides)
+    return rotorwatch.open_lake(
+        WORK / name, overrides=overrides, spark=get_spark(SparkSettings(), short_lived=True)
+    )
 
 
 @cache

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings as hypothesis_settings
 
 from rotorwatch.jobs.settings import SparkSettings, load_settings
+from support.kept import kept
 from support.lakes import settings_file
 
 # Spark gives each task one thread; code under test gets the same.
@@ -35,16 +36,16 @@ def new_lake(spark, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def demo_lake(spark, tmp_path_factory):
+def demo_lake(spark):
     """The lake that the demo leaves, for reading only. ROTORWATCH_TEST_DEMO names one made earlier."""
     from rotorwatch.jobs.demo import run_demo
     from rotorwatch.jobs.lake import Lake
 
+    settings = load_settings(["demo"])
     earlier = os.environ.get("ROTORWATCH_TEST_DEMO")
-    lake = Lake(spark, earlier or tmp_path_factory.mktemp("demo"), load_settings(["demo"]))
-    if not earlier:
-        run_demo(lake)
-    return lake
+    return Lake(
+        spark, earlier or kept("demo", lambda folder: run_demo(Lake(spark, folder, settings))), settings
+    )
 
 
 @pytest.fixture(scope="session")
@@ -75,20 +76,23 @@ def cli(monkeypatch, capsys):
 
 
 @pytest.fixture(scope="session")
-def story(new_lake, copy_of):
+def story(spark):
     """Return a function that gives the story's lake after a night, or with None before any. Read only."""
+    from rotorwatch.jobs.lake import Lake
     from rotorwatch.jobs.nightly import nightly
     from support.fleet import day
     from support.story import FIRST, LAST, SETTINGS, load, story_rows
 
-    @functools.cache
-    def after(night):
+    settings = load_settings(overrides=SETTINGS)
+
+    def build(night, folder):
         if night is None:
-            lake = new_lake(*SETTINGS)
-            load(lake, story_rows(0, LAST))
+            load(Lake(spark, folder, settings), story_rows(0, LAST))
         else:
-            lake = copy_of(after(night - 1 if night > FIRST else None))
-            nightly(lake, day(night))
-        return lake
+            shutil.copytree(after(night - 1 if night > FIRST else None).root, folder)
+            nightly(Lake(spark, folder, settings), day(night))
+
+    def after(night):
+        return Lake(spark, kept(f"story-{night}", functools.partial(build, night)), settings)
 
     return after

@@ -2,4 +2,9 @@
 
 from rotorwatch.jobs.cli import main
 
-main()
+try:
+    main()
+except SystemExit as stop:
+    # Some hosts take any exit for a failure.
+    if stop.code:
+        raise

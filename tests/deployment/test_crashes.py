@@ -1,4 +1,4 @@
-"""Killing the driver in each stage of a night that trains and raises an alarm."""
+"""Killing the driver in the stages of a night that trains and raises an alarm."""
 
 from pathlib import Path
 
@@ -15,13 +15,11 @@ from support.story import LAST, QUIET
 pytestmark = pytest.mark.slow
 
 # Each run gets further than the last, and dies just after this table's commit, with its stage half done.
+# The other stages are one commit each, which a kill leaves whole or not at all.
 KILLED_AFTER = {
-    "screen": "data_quality",
     "similarity": "similarity_variables",
     "train": "models",
-    "detect": "scores",
     "alarms": "alarms",
-    "classify": "diagnoses",
 }
 
 

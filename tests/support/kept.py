@@ -1,0 +1,34 @@
+"""Lakes that take minutes to build, kept for the next test run until any code changes."""
+
+import hashlib
+import shutil
+import uuid
+from functools import cache
+from importlib.metadata import version
+
+from .shared import CHECKOUT
+
+_SOURCES = ("api", "conf", "jobs", "udfs", "tests/support")
+
+
+@cache
+def _folder():
+    files = [
+        CHECKOUT / "tests" / "conftest.py",
+        *(p for name in _SOURCES for p in (CHECKOUT / name).rglob("*.*")),
+    ]
+    code = b"".join(path.read_bytes() for path in sorted(files) if "__pycache__" not in path.parts)
+    folder = CHECKOUT / ".build" / "test-lakes" / version("pyspark") / hashlib.sha256(code).hexdigest()[:16]
+    if not folder.exists():
+        shutil.rmtree(folder.parent, ignore_errors=True)
+        folder.mkdir(parents=True)
+    return folder
+
+
+def kept(name, build):
+    """Return the folder of this name, after `build` has filled a new one if there is none."""
+    folder = _folder() / name
+    if not folder.exists():
+        build(unfinished := folder.with_name(uuid.uuid4().hex))
+        unfinished.rename(folder)
+    return folder
