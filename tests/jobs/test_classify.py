@@ -71,6 +71,7 @@ def test_a_night_judged_again_withdraws_the_diagnoses_of_alarms_that_are_gone(de
     assert rows(lake, "diagnosis_history").empty
 
 
+@pytest.mark.slow
 def test_feedback_trains_a_new_model_the_next_night_and_leaves_earlier_diagnoses(demo_lake, copy_of):
     lake = copy_of(demo_lake, "classifier.trials=1")
     before = by_turbine(lake)
