@@ -1,6 +1,6 @@
 """Condition monitoring for fleets of wind turbines.
 
-The names here are the public Python interface. Each is imported on first use, so that the command
+The names here are the whole public Python interface. Each is imported on first use, so that the command
 line starts without Spark.
 """
 

@@ -6,6 +6,7 @@ from pyspark.sql import functions as F
 
 from ..udfs.turbine import DAY
 from .alarm_tables import CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH
+from .diagnosis_tables import DIAGNOSIS_HISTORY
 from .input_tables import SCADA
 from .lake import Lake, collect
 from .model_tables import DATA_QUALITY, MODELS, SCORES
@@ -34,7 +35,7 @@ def maintain(lake: Lake) -> dict[str, int]:
     """Apply retention, merge small files, and delete files that no recent version needs."""
     storage, farms = lake.settings.storage, collect(lake.read(FARMS))
     counts = {"months_dropped": 0, "partitions_compacted": 0}
-    for table in (t for t in (SCADA, *_DAILY_RESULTS, RUNS) if lake.exists(t)):
+    for table in (t for t in (SCADA, *_DAILY_RESULTS, DIAGNOSIS_HISTORY, RUNS) if lake.exists(t)):
         files = collect(lake.files(table))
         if days := storage.keep_scada_days if table is SCADA else storage.keep_results_days:
             counts["months_dropped"] += _drop_old_months(lake, table, files, farms, days)
