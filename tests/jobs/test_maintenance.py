@@ -26,7 +26,11 @@ def lake(new_lake):
     ]
     for table, content in ((FARMS, farms), (MODELS, models)):
         lake.append(table, lake.frame(content, table.ddl()))
-    lake.append(SCORES, lake.frame(scores, SCORES.ddl()).repartition(8))
+    lake.spark.conf.set("spark.sql.files.maxRecordsPerFile", 1)
+    try:
+        lake.append(SCORES, lake.frame(scores, SCORES.ddl()))
+    finally:
+        lake.spark.conf.unset("spark.sql.files.maxRecordsPerFile")
     assert maintain(lake) == {"months_dropped": 1, "partitions_compacted": 1}
     return lake
 

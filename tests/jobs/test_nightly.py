@@ -11,6 +11,8 @@ from support.fleet import day
 from support.lakes import rows, settings_file
 from support.story import FIRST, LAST, LONE_FARM, QUIET
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def lake(story):
@@ -30,11 +32,13 @@ def test_each_turbine_gets_a_status_and_a_rank(lake):
     assert set(health["status"].drop(("sim01", "T05"), errors="ignore")) == {"healthy"}
 
 
-def test_similarity_has_every_ordered_pair_of_a_farms_turbines_with_data(lake):
+def test_similarity_has_every_ordered_pair_of_a_farm_and_is_null_without_overlap(lake):
     pairs = rows(lake, "similarity")
     assert set(pairs["farm_id"]) == {"sim01"}
-    assert len(pairs[["turbine_id", "neighbour_id"]].drop_duplicates()) == 4 * 3
-    assert pairs["gamma"].between(0.3, 1).all()
+    assert len(pairs[["turbine_id", "neighbour_id"]].drop_duplicates()) == 5 * 4
+    silent = (pairs[["turbine_id", "neighbour_id"]] == "T05").any(axis=1)
+    assert pairs["gamma"][silent].isna().all()
+    assert pairs["gamma"][~silent].between(0.3, 1).all()
 
 
 def test_a_new_turbine_is_monitored_from_its_neighbours_models(lake):
@@ -74,7 +78,6 @@ def test_an_unknown_farm_is_refused_with_the_known_ones(lake, copy_of, cli):
     assert "sim01" in error
 
 
-@pytest.mark.slow
 def test_models_are_kept_until_due_and_the_fault_raises_one_alarm(story):
     assert set(rows(story(QUIET), "models")["trained_at"]) == {day(FIRST)}
     assert set(rows(story(LAST), "models")["trained_at"]) == {day(FIRST), day(LAST)}
