@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PETASTORM := .venv-petastorm
 
-.PHONY: chromium demo test test-slow lint types
+.PHONY: bench chromium demo test test-slow lint types
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -31,6 +31,11 @@ chromium:
 	command -v chromium || command -v chromium-browser || command -v google-chrome || \
 		$(if $(filter 0,$(shell id -u)),,sudo) sh -c \
 		'apt-get update -qq && apt-get install -qq --no-install-recommends chromium fonts-liberation'
+
+# docs/benchmarks.md says what each measures.
+bench: $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint conf/constraints.txt --editable '.[bench]'
+	for name in kernels model_cost fleet; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 lint: $(READY)
 	$(BIN)/ruff check .
