@@ -1,5 +1,6 @@
 """Replaying past nights with the nightly job's own code, and scoring the alarms."""
 
+import logging
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -24,6 +25,8 @@ from .roster import KEY, events_before, farm_roster
 from .runs import recorded
 from .settings import Settings
 from .sql_text import days_between, one_of
+
+log = logging.getLogger(__name__)
 
 _FOLDER = "_backtests"
 _KEPT = 10
@@ -59,6 +62,8 @@ def backtest(
             alarms = collect(trial.read(ALARMS)).sort_values(
                 ["raised_at", *KEY, "component"], ignore_index=True
             )
+            if costs and (unpriced := set(alarms["component"]) - set(costs)):
+                log.warning("The costs lack %s, whose alarms count as free", ", ".join(sorted(unpriced)))
             alone = _alarms_of_each_detector(trial, ran, pd.date_range(first, last))
             contenders = {"combined": alarms} | {
                 d: alone[alone["detectors"] == d] for d in lake.settings.detectors

@@ -40,6 +40,8 @@ def read_costs(path: Path) -> dict[str, Costs]:
         component = guess_component(name)
         key = finer_class(name, component) or component or snake_case(name)
         costs[key] = Costs(*(float(amount.replace(",", ".")) for amount in amounts))
+    if not any(costs):
+        raise InputError(f"{path} names no component. Add a row for each, such as: gearbox,100000,20000,5000")
     return costs
 
 
