@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PETASTORM := .venv-petastorm
 
-.PHONY: bench chromium demo test test-slow lint types
+.PHONY: bench chromium demo test test-slow slow-story slow-others slow-petastorm lint types
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -23,7 +23,16 @@ test: $(READY)
 	$(BIN)/pytest -m 'not slow and not petastorm'
 
 test-slow: $(READY) $(PETASTORM)/.ready chromium
-	$(BIN)/pytest -m slow
+	$(MAKE) --jobs 2 --keep-going --output-sync slow-story slow-others slow-petastorm
+
+# Small Spark jobs keep about one core busy, so two groups run side by side.
+slow-story:
+	$(BIN)/pytest -m 'slow and story'
+
+slow-others:
+	$(BIN)/pytest -m 'slow and not story'
+
+slow-petastorm:
 	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/test_feeding.py
 
 # The report is tested in a browser. Off Debian, install Chromium or Chrome yourself.

@@ -17,6 +17,13 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "story" in item.fixturenames:
+            item.add_marker(pytest.mark.story)
+
+
 @pytest.fixture(scope="session")
 def spark():
     from rotorwatch.jobs.session import get_spark
@@ -37,15 +44,12 @@ def new_lake(spark, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def demo_lake(spark):
-    """The lake that the demo leaves, for reading only. ROTORWATCH_TEST_DEMO names one made earlier."""
+    """The lake that the demo leaves, for reading only."""
     from rotorwatch.jobs.demo import run_demo
     from rotorwatch.jobs.lake import Lake
 
     settings = load_settings(["demo"])
-    earlier = os.environ.get("ROTORWATCH_TEST_DEMO")
-    return Lake(
-        spark, earlier or kept("demo", lambda folder: run_demo(Lake(spark, folder, settings))), settings
-    )
+    return Lake(spark, kept("demo", lambda folder: run_demo(Lake(spark, folder, settings))), settings)
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...udfs.alarms.evaluation import AFTERMATH, LONGEST_LEAD, SHORTEST_LEAD, _explained
+from ...udfs.alarms.evaluation import AFTERMATH, LONGEST_LEAD, SHORTEST_LEAD, is_explained
 from . import plotting as plot
 from .rendering import Edition, Record, records, render, words
 
@@ -27,7 +27,7 @@ def backtest_page(
     warnings = set(incidents["alarm_id"])
     raised = records(alarms.sort_values(["raised_at", *_PLACE]))
     for alarm in raised:
-        near = _explained(alarm["raised_at"], logged.get(_place(alarm), []))
+        near = is_explained(alarm["raised_at"], logged.get(_place(alarm), []))
         alarm["outcome"] = (
             "warned" if alarm["alarm_id"] in warnings else "near a failure" if near else "false"
         )

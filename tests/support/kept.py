@@ -19,9 +19,9 @@ def _folder():
     ]
     code = b"".join(path.read_bytes() for path in sorted(files) if "__pycache__" not in path.parts)
     folder = CHECKOUT / ".build" / "test-lakes" / version("pyspark") / hashlib.sha256(code).hexdigest()[:16]
-    if not folder.exists():
-        shutil.rmtree(folder.parent, ignore_errors=True)
-        folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
+    for outdated in set(folder.parent.iterdir()) - {folder}:
+        shutil.rmtree(outdated, ignore_errors=True)
     return folder
 
 

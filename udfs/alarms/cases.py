@@ -53,6 +53,11 @@ class Case:
         self.cleared_at, self.clear_reason = night, reason
 
 
+def above_expected(label: str, kelvin: float) -> str:
+    """Begin a sentence of evidence. A verb keeps a sensor's number apart from the figure."""
+    return f"{label}{' is' * label[-1].isdigit()} {kelvin:.1f} K above expected"
+
+
 def read_cases(rows: pd.DataFrame) -> list[Case]:
     known = rows[list(Case.__dataclass_fields__)].sort_values(["raised_at", "case_id"]).astype(object)
     return [Case(**row) for row in known.where(known.notna(), None).to_dict("records")]

@@ -7,7 +7,7 @@ import numpy as np
 from .. import robust
 from ..arrays import FloatArray
 from ..turbine import DAY
-from .cases import Case, ClearReason
+from .cases import Case, ClearReason, above_expected
 from .night import ONSET_DAYS, SETTLED_DAYS, Night
 from .persistence import RECENT_DAYS, is_quiet
 
@@ -100,7 +100,7 @@ def describe_alarm(night: Night, case: Case) -> None:
     if case.deviation >= CRITICAL_KELVIN:
         case.severity = "critical"
     label = night.farm.glossary[case.signal].label
-    parts = [f"{label} {own:.1f} K above expected {_duration(hot[:, column].sum(), span)}"]
+    parts = [f"{above_expected(label, own)} {_duration(hot[:, column].sum(), span)}"]
     if case.deviation > own + 1:
         parts.append(f"{case.deviation:.1f} K at its worst")
     if siblings > own + 1:

@@ -66,10 +66,10 @@ def evaluate(
     for alarm in alarms.itertuples():
         times = logged.get((alarm.farm_id, alarm.turbine_id, alarm.component), [])
         last = period[1] if pd.isna(alarm.cleared_at) else min(alarm.cleared_at, period[1])
-        if not _explained(alarm.raised_at, times):
+        if not is_explained(alarm.raised_at, times):
             false_components.append(alarm.component)
         days = pd.date_range(alarm.raised_at, periods=(last - alarm.raised_at) // DAY)
-        false_days |= {(alarm.farm_id, alarm.turbine_id, day) for day in days if not _explained(day, times)}
+        false_days |= {(alarm.farm_id, alarm.turbine_id, day) for day in days if not is_explained(day, times)}
     value = None
     if costs:
         free = Costs(0, 0, 0)
@@ -89,5 +89,6 @@ def evaluate(
     }
 
 
-def _explained(instant: pd.Timestamp, failures: list[pd.Timestamp]) -> bool:
+def is_explained(instant: pd.Timestamp, failures: list[pd.Timestamp]) -> bool:
+    """Say whether a failure is near enough for an alarm at this instant not to be false."""
     return any(-AFTERMATH <= failure - instant <= LONGEST_LEAD for failure in failures)

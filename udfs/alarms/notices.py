@@ -9,7 +9,7 @@ from .. import robust
 from ..arrays import FloatArray
 from ..screening import VALUE_REASONS
 from ..turbine import DAY
-from .cases import Case
+from .cases import Case, above_expected
 from .deviation import FLOOR
 from .night import ONSET_DAYS, Night
 from .persistence import RECENT_DAYS, is_quiet, kth_highest, risk
@@ -166,5 +166,5 @@ def farm_shifts(night: Night, open_cases: list[Case]) -> list[Case]:
             if size > (case.deviation or 0):
                 case.signal, case.deviation = farm.signals[column], size
                 label = farm.glossary[case.signal].label
-                case.evidence = f"{label} {size:.1f} K above expected on most of the farm's turbines"
+                case.evidence = f"{above_expected(label, size)} on most of the farm's turbines"
     return notices
