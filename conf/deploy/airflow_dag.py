@@ -27,7 +27,7 @@ with DAG(
         task_id="nightly",
         # The task's result is the last line of output, so Spark's log goes to a file.
         bash_command="/opt/rotorwatch/deploy/nightly.sh --config /etc/rotorwatch.yaml "
-        "2>/var/log/rotorwatch/nightly.log",
+        "2>/var/log/rotorwatch/spark.log",
         env={"SPARK_MASTER": "spark://spark-master:7077", "ROTORWATCH_LAKE": "/mnt/lake"},
         append_env=True,
     )

@@ -85,7 +85,7 @@ def night(story, copy_of, wheel_bin, tmp_path_factory):
         "spark.sql.shuffle.partitions": 2,
         "spark.databricks.delta.snapshotPartitions": 1,
         "spark.sql.codegen.cache.maxEntries": 2000,
-        "spark.sql.maxPlanStringLength": 1000,
+        "spark.sql.ui.explainMode": "simple",
         "spark.eventLog.enabled": "true",
         "spark.eventLog.dir": logs.as_uri(),
         "spark.eventLog.compress": "false",
@@ -104,12 +104,11 @@ def night(story, copy_of, wheel_bin, tmp_path_factory):
         ]
         command = [*submit, *night_options(lake, day(FIRST), folder), "--json"]
         driver = stack.enter_context(started(command, folder / "driver.log", env=environment, cwd=folder))
-        wait_until(lambda: "train to" in driver.log.read_text(), driver)
-        wait_until(lambda: time.sleep(0.5) or gpu_jobs(logs), driver)
-        time.sleep(1)
+        wait_until(lambda: time.sleep(1) or gpu_jobs(logs), driver)
+        time.sleep(0.5)
         for pid in descendants(workers[0].pid):
             os.kill(pid, signal.SIGKILL)
-        return lake, logs, json.loads(assert_succeeds(driver))
+        return lake, logs, json.loads(assert_succeeds(driver).splitlines()[-1])
 
 
 def test_the_cluster_gives_local_modes_tables_though_an_executor_died(night, story):
