@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PETASTORM := .venv-petastorm
+# Without cached bytecode, every Spark worker compiles torch anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: bench chromium demo test test-slow slow-story slow-others slow-petastorm lint types
 

@@ -1,8 +1,6 @@
 # Shorter training, which the demo's clean synthetic data allows.
 csem:
   updates: 200
-cascaded_sae:
-  updates: 300
 combination:
   iterations: 25
   rows: 1000
