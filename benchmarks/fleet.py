@@ -44,9 +44,9 @@ MEGABYTE = 1 << 20
 
 def empty_lake(name: str, *overrides: str) -> Lake:
     shutil.rmtree(WORK / name, ignore_errors=True)
-    return rotorwatch.open_lake(
-        WORK / name, overrides=overrides, spark=get_spark(SparkSettings(), short_lived=True)
-    )
+    compiled = {"spark.sql.codegen.factoryMode": "FALLBACK", "spark.sql.codegen.wholeStage": "true"}
+    spark = get_spark(SparkSettings(conf=compiled), short_lived=True)
+    return rotorwatch.open_lake(WORK / name, overrides=overrides, spark=spark)
 
 
 @cache
