@@ -98,8 +98,7 @@ def _added_rows(lake: Lake, history: Any, snapshot: Any, since: int) -> DataFram
     jvm: Any = lake.spark._jvm
     none = jvm.scala.Option.empty()
     try:
-        defaults = [getattr(history, f"getSnapshotAt$default${n}")() for n in range(2, _arity(history) + 1)]
-        before = history.getSnapshotAt(since, *defaults)
+        before = history.getSnapshotAt(since, *_defaults(history, "getSnapshotAt"))
         identity = ["path", "deletionVector"]
         new, old = (DataFrame(s.allFiles().toDF(), lake.spark) for s in (snapshot, before))
         same = [new[name].eqNullSafe(old[name]) for name in identity]
@@ -117,7 +116,7 @@ def _added_rows(lake: Lake, history: Any, snapshot: Any, since: int) -> DataFram
         return None
 
 
-def _arity(history: Any) -> int:
-    return max(
-        m.getParameterCount() for m in history.getClass().getMethods() if m.getName() == "getSnapshotAt"
-    )
+def _defaults(scala_object: Any, method: str) -> list[Any]:
+    """Return a Scala method's default arguments, whose number differs between Delta's versions."""
+    names = sorted(name for name in dir(scala_object) if name.startswith(f"{method}$default$"))
+    return [getattr(scala_object, name)() for name in names]

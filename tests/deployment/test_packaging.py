@@ -1,6 +1,5 @@
 import pytest
 
-from support.lakes import QUICK
 from support.processes import assert_succeeds, started
 
 pytestmark = pytest.mark.slow
@@ -24,9 +23,10 @@ def test_the_wheel_and_git_install_the_same_files_and_only_under_rotorwatch(whee
     assert "rotorwatch/conf/deploy/submit.py" in files
 
 
-def test_an_installed_rotorwatch_runs_the_demo_from_another_folder(git_bin, tmp_path):
-    settings = [word for setting in QUICK for word in ("--set", setting)]
-    with started([git_bin / "rotorwatch", "demo", *settings], tmp_path / "log", cwd=tmp_path) as demo:
+@pytest.mark.parametrize("installation", ["wheel_bin", "git_bin"])
+def test_an_installed_rotorwatch_runs_the_demo_from_another_folder(installation, request, tmp_path):
+    command = request.getfixturevalue(installation) / "rotorwatch"
+    with started([command, "demo"], tmp_path / "log", cwd=tmp_path) as demo:
         out = assert_succeeds(demo)
     assert "synthetic" in out
     assert {line.split()[2] for line in out.splitlines() if " alarm " in line} == {"T05", "T06"}

@@ -25,7 +25,7 @@ def test_only_new_files_are_read_and_late_and_corrected_rows_arrive(spark, new_l
     table = f"delta.`{tmp_path}/theirs`"
     spark.sql(
         f"CREATE TABLE {table} USING delta PARTITIONED BY (unit) AS SELECT string(id % 2) AS unit, "
-        "timestamp_seconds(1615680000 + (id div 2) * 600) AS logged, 0.5D AS mw FROM range(20)"
+        "timestamp_seconds(1615680000 + (id div 2) * 600) AS logged, 0.5D AS mw FROM range(0, 20, 1, 1)"
     )
     mapping = {"turbine": {"column": "unit"}, "columns": {"power": "mw"}, "units": {"power": "MW"}}
     sources = [{"table": f"{tmp_path}/absent"}, {"table": f"{tmp_path}/theirs", "farm": "f", **mapping}]
