@@ -6,6 +6,7 @@ One simulated farm is trained briefly, with every detector at its default size. 
 of it, side by side and back in time. Each measurement is a `rotorwatch` process of its own.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -77,6 +78,7 @@ def tiled(name: str, farms: int = 1, periods: int = 1, widths: int = 1) -> Lake:
 
 def measure(lake: Lake, command: str, night: pd.Timestamp) -> dict[str, float]:
     """Return the time, the CPU time of all its processes, and the peak resident memory of each kind."""
+    os.sync()  # or writing the lakes slows the first night
     started = time.monotonic()
     arguments = [sys.executable, "-m", "rotorwatch", command, "--lake", lake.root, "--as-of", f"{night:%F}"]
     driver = psutil.Popen(arguments, stdout=subprocess.DEVNULL)
