@@ -4,11 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...udfs.alarms.evaluation import AFTERMATH, LONGEST_LEAD, SHORTEST_LEAD, is_explained
+from ...udfs.alarms.evaluation import (
+    AFTERMATH,
+    LONGEST_LEAD,
+    PLACE,
+    SHORTEST_LEAD,
+    failure_times,
+    is_explained,
+)
 from . import plotting as plot
 from .rendering import Edition, Record, records, render, words
 
-_PLACE = ["farm_id", "turbine_id", "component"]
 _OUTCOMES = {"warned": plot.GREEN, "near a failure": plot.GREY, "false": plot.AMBER}
 _MOST_LANES, _MOST_ROWS = 40, 500
 
@@ -23,16 +29,16 @@ def backtest_page(
 ) -> Iterator[str]:
     """The frames are `backtest_results`, `backtest_incidents`, the alarms and every logged failure."""
     scores = sorted(records(results), key=lambda row: (row["detector"] != "combined", row["detector"]))
-    logged = {place: list(times) for place, times in failures.groupby(_PLACE)["started_at"]}
+    logged = failure_times(failures)
     warnings = set(incidents["alarm_id"])
-    raised = records(alarms.sort_values(["raised_at", *_PLACE]))
+    raised = records(alarms.sort_values(["raised_at", *PLACE]))
     for alarm in raised:
         near = is_explained(alarm["raised_at"], logged.get(_place(alarm), []))
         alarm["outcome"] = (
             "warned" if alarm["alarm_id"] in warnings else "near a failure" if near else "false"
         )
         alarm["is_young"] = scores[0]["last_night"] - alarm["raised_at"] < LONGEST_LEAD
-    failed = records(incidents.sort_values(["started_at", *_PLACE]))
+    failed = records(incidents.sort_values(["started_at", *PLACE]))
     places = [*sorted({_place(row) for row in failed}), *sorted({_place(row) for row in raised})]
     lanes = list(dict.fromkeys(places))
     return render(
@@ -50,7 +56,7 @@ def backtest_page(
 
 
 def _place(row: Record) -> tuple[str, ...]:
-    return tuple(row[name] for name in _PLACE)
+    return tuple(row[name] for name in PLACE)
 
 
 def _timeline(

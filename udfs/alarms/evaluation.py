@@ -10,7 +10,7 @@ from ..turbine import DAY
 
 SHORTEST_LEAD, LONGEST_LEAD = 1 * DAY, 60 * DAY
 AFTERMATH = 7 * DAY  # a failure this soon after another is the same incident, and an alarm is not false
-_PLACE = ["farm_id", "turbine_id", "component"]
+PLACE = ["farm_id", "turbine_id", "component"]
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ def match_incidents(
     An alarm warns of one incident at most: the first that follows it.
     """
     incidents = []
-    unspent = dict(list(alarms.sort_values("raised_at").groupby(_PLACE)))
-    for place, log in failures.sort_values("started_at").groupby(_PLACE):
+    unspent = dict(list(alarms.sort_values("raised_at").groupby(PLACE)))
+    for place, log in failures.sort_values("started_at").groupby(PLACE):
         distinct = log[~(log["started_at"].diff() <= AFTERMATH) & log["started_at"].between(start, end)]
         for failure in distinct.to_dict("records"):
             candidates = unspent.get(place, alarms.iloc[:0])
@@ -61,7 +61,7 @@ def evaluate(
     """
     incidents = match_incidents(alarms, failures, *period)
     warned = incidents[incidents["lead_days"].notna()]
-    logged = {place: list(times) for place, times in failures.groupby(_PLACE)["started_at"]}
+    logged = failure_times(failures)
     false_components, false_days = [], set()
     for alarm in alarms.itertuples():
         times = logged.get((alarm.farm_id, alarm.turbine_id, alarm.component), [])
@@ -87,6 +87,10 @@ def evaluate(
         "share_of_days_in_false_alarm": round(len(false_days) / turbine_days, 3),
         "value": None if value is None else float(round(value)),
     }
+
+
+def failure_times(failures: pd.DataFrame) -> dict[tuple[str, ...], list[pd.Timestamp]]:
+    return {place: list(times) for place, times in failures.groupby(PLACE)["started_at"]}
 
 
 def is_explained(instant: pd.Timestamp, failures: list[pd.Timestamp]) -> bool:
