@@ -21,10 +21,11 @@ from rotorwatch.udfs.lstm import (
     TwoLayerLstm,
     estimate_days,
     features,
-    loss_after_warm_up,
+    last_steps_loss,
     train_lstm,
+    untrained,
 )
-from rotorwatch.udfs.networks import Descent, seeded
+from rotorwatch.udfs.networks import seeded
 from rotorwatch.udfs.sampling import centre_and_spread
 from rotorwatch.udfs.training import validation_rows
 from rotorwatch.udfs.training_settings import TrainingSettings
@@ -56,7 +57,7 @@ class Task:
         return self.inputs[np.maximum(ends[:, None] + np.arange(-PLAN.warm_up, 1), 0)]
 
     def window_loss(self, network: TwoLayerLstm, ends: IntArray) -> torch.Tensor:
-        return loss_after_warm_up(network, self.windows(ends), self.targets[ends, None], PLAN)
+        return last_steps_loss(network, self.windows(ends), self.targets[ends, None], PLAN.device)
 
     def window_rmse(self, network: TwoLayerLstm) -> float:
         with torch.inference_mode():
@@ -87,11 +88,11 @@ def usual_windows(task: Task) -> Trials:
 
 
 def tuned_windows(task: Task) -> Trials:
-    """Sliding windows, with the chunked trainer's rate, schedule and clipping."""
+    """Sliding windows, with the chunked trainer's initial weights and optimiser."""
 
     def train(updates: int) -> TwoLayerLstm:
-        network, random = task.network(), np.random.default_rng(PLAN.seed)
-        descent = Descent(network, PLAN.learning_rate, largest_norm=1.0)
+        network, descent = untrained(task.inputs.shape[1], task.y.shape[1], PLAN)
+        random = np.random.default_rng(PLAN.seed)
         for update in range(1, updates + 1):
             descent.step(
                 task.window_loss(network, random.choice(task.fitting, BATCH)), update / (updates + 1)

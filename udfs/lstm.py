@@ -1,5 +1,6 @@
 """The two-layer LSTM that estimates signals from their inputs (Zeng et al. 2023, section IV)."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,14 +14,18 @@ from .networks import Descent, load_arrays, seeded, state_arrays
 
 @dataclass(frozen=True)
 class LstmPlan:
-    """The size of a network and of its training. `warm_up` and `chunk` are in steps."""
+    """The size of a network and of its training.
+
+    A day is estimated after `warm_up` steps. Training takes `chunk` steps at a time, after `run_up`.
+    """
 
     hidden: int = 32
-    updates: int = 500
-    batch: int = 16
+    updates: int = 300
+    batch: int = 24
     warm_up: int = 36
-    chunk: int = 72
-    learning_rate: float = 0.02
+    run_up: int = 24
+    chunk: int = 48
+    learning_rate: float = 0.04
     seed: int = 0
     device: str = "cpu"
     feeder: str = "arrow"
@@ -36,6 +41,23 @@ class TwoLayerLstm(torch.nn.Module):
         return self.head(self.lstm(x)[0])
 
 
+def untrained(inputs: int, outputs: int, plan: LstmPlan) -> tuple[TwoLayerLstm, Descent]:
+    """Return a seeded network on its device, and its optimiser.
+
+    The units begin with memories that range from one step to the warm-up, as thermal lags do. Left at
+    torch's default they all forget within two steps, and much of the training goes to undoing that.
+    """
+    with seeded(plan.seed):
+        network = TwoLayerLstm(inputs, outputs, plan.hidden)
+    weights = dict(network.to(plan.device).lstm.named_parameters())
+    keep = torch.linspace(0, math.log(max(plan.warm_up, 1)), plan.hidden)
+    with torch.no_grad():
+        for name in ("bias_ih_l0", "bias_ih_l1"):
+            weights[name][: 2 * plan.hidden].copy_(torch.cat([-keep, keep]))  # input and forget gates
+    matrices = [weights[name] for name in ("weight_hh_l0", "weight_ih_l1", "weight_hh_l1")]
+    return network, Descent(network, plan.learning_rate, largest_norm=1.0, matrices=matrices)
+
+
 def features(x: FloatArray, mean: FloatArray, scale: FloatArray, hold: int) -> FloatArray:
     """Standardise inputs, hold each over gaps of up to `hold` steps, and add a column that marks gaps."""
     missing = np.isnan(x)
@@ -49,7 +71,7 @@ def features(x: FloatArray, mean: FloatArray, scale: FloatArray, hold: int) -> F
 def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.ndarray]:
     """Fit to consecutive rows, with a loss wherever `y` is not NaN. Return the weights and the scaling.
 
-    Each update takes random contiguous chunks, with a loss at every step after the warm-up.
+    Each update takes random contiguous chunks, with a loss at every step after the run-up.
     """
     arrays = {
         "x_mean": np.nanmean(x, axis=0),
@@ -59,12 +81,9 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
     }
     inputs = features(x, arrays["x_mean"], arrays["x_scale"], plan.warm_up)
     targets = ((y - arrays["y_mean"]) / arrays["y_scale"]).astype(np.float32)
-    with seeded(plan.seed):
-        network = TwoLayerLstm(inputs.shape[1], y.shape[1], plan.hidden)
-    network.to(plan.device)
-    descent = Descent(network, plan.learning_rate, largest_norm=1.0)
+    network, descent = untrained(inputs.shape[1], y.shape[1], plan)
     rng = np.random.default_rng(plan.seed)
-    offsets = np.arange(-plan.warm_up, plan.chunk)
+    offsets = np.arange(-plan.run_up, plan.chunk)
     labelled_rows, done = int(np.isfinite(y).any(axis=1).sum()), 0
     # Short histories still get passes long enough to be worth opening the feed for.
     per_pass = max(labelled_rows / (plan.batch * plan.chunk), plan.updates / 20)
@@ -78,17 +97,18 @@ def train_lstm(x: FloatArray, y: FloatArray, plan: LstmPlan) -> dict[str, np.nda
                     starts = rng.choice(labelled, plan.batch) - rng.integers(plan.chunk, size=plan.batch)
                     rows = np.clip(starts[:, None] + offsets, 0, len(block["x"]) - 1)
                     done += 1
-                    loss = loss_after_warm_up(
-                        network, block["x"][rows], block["y"][rows[:, plan.warm_up :]], plan
+                    loss = last_steps_loss(
+                        network, block["x"][rows], block["y"][rows[:, plan.run_up :]], plan.device
                     )
                     descent.step(loss, done / (plan.updates + 1))
     return arrays | state_arrays(network)
 
 
-def loss_after_warm_up(network: TwoLayerLstm, x: FloatArray, y: FloatArray, plan: LstmPlan) -> torch.Tensor:
-    known = torch.from_numpy(np.isfinite(y)).to(plan.device)
-    estimate = network(torch.from_numpy(x).to(plan.device))[:, plan.warm_up :]
-    error = (estimate - torch.from_numpy(np.nan_to_num(y)).to(plan.device)) * known
+def last_steps_loss(network: TwoLayerLstm, x: FloatArray, y: FloatArray, device: str) -> torch.Tensor:
+    """Return the loss on the last steps of each sequence in `x`: as many as `y` has."""
+    known = torch.from_numpy(np.isfinite(y)).to(device)
+    estimate = network(torch.from_numpy(x).to(device))[:, -y.shape[1] :]
+    error = (estimate - torch.from_numpy(np.nan_to_num(y)).to(device)) * known
     # Huber's loss: squared for ordinary errors, and not led astray by an unlogged fault in the history.
     return torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.5)
 

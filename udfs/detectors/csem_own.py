@@ -19,7 +19,7 @@ from ..turbine import TurbineData
 from .csem_settings import CsemSettings
 
 WARM_UP = pd.Timedelta(hours=6)
-CHUNK = pd.Timedelta(hours=12)
+RUN_UP, CHUNK = pd.Timedelta(hours=4), pd.Timedelta(hours=8)
 CHOSEN_INPUTS = 4
 
 
@@ -65,7 +65,8 @@ def fit_own(history: TurbineData, settings: CsemSettings, training: TrainingSett
         hidden=settings.hidden,
         updates=settings.updates,
         warm_up=int(WARM_UP / history.step),
-        chunk=int(CHUNK / history.step),
+        run_up=int(RUN_UP / history.step),
+        chunk=max(int(CHUNK / history.step), 1),
         seed=seed,
         device=device,
         feeder=training.feeder,

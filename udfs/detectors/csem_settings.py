@@ -15,7 +15,7 @@ class CsemSettings(Section):
         "on wind speed and the four channels that this ranking puts first.",
     )
     hidden: int = Field(32, ge=1, description="Units in each of the two LSTM layers.")
-    updates: int = Field(400, ge=1, description="Gradient steps for each network.")
+    updates: int = Field(300, ge=1, description="Gradient steps for each network.")
     scheme: Literal["own", "neighbours", "both"] = Field("both", description="Whose models are combined.")
     keep: int = Field(3, ge=1, description="Neighbours' models kept, by accuracy and adaptability.")
     calibrate: bool = Field(True, description="Fit each neighbour's model to this turbine's sensors.")
