@@ -69,7 +69,11 @@ DEVIATIONS = Table(
         ("signal", "string", "The channel."),
         ("component", "string", "Its component; null for air temperatures."),
         ("deviation", "double", "Kelvin above the estimate and the turbine's own baseline."),
-        ("neighbour_deviation", "double", "The median of that among the most similar turbines."),
+        (
+            "neighbour_deviation",
+            "double",
+            "The median of that among the most similar turbines, over four days.",
+        ),
         ("sibling_deviation", "double", "Kelvin above what the component's other sensors imply."),
         ("threshold", "double", "Kelvin above the neighbours at which a day counts as hot."),
         ("ratio", "double", "All views together: above 1 the day counts towards an alarm."),

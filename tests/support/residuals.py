@@ -12,7 +12,8 @@ from .fleet import day
 
 GEARBOX = ["gearbox_bearing_temp", "gearbox_oil_temp"]
 WINDINGS = [f"generator_winding_{n}_temp" for n in "123"]
-SIGNALS = [*GEARBOX, *WINDINGS, "hydraulic_oil_temp", "main_bearing_temp", "nacelle_temp"]
+HYDRAULICS = ["hydraulic_oil_temp"]
+SIGNALS = [*GEARBOX, *WINDINGS, *HYDRAULICS, "main_bearing_temp", "nacelle_temp"]
 
 
 class Story:

@@ -44,10 +44,14 @@ def _reason_to_clear(night: Night, case: Case) -> ClearReason | None:
     logged = night.logged.get((case.turbine_id, case.component))
     if logged is not None and logged >= case.raised_at - DAY:
         return "logged_event"
-    turbine, columns = night.position[case.turbine_id], night.columns_of(case.component)
-    since = night.ratio[night.day(case.raised_at) :, turbine, columns]
-    if is_quiet(since):
-        return "recovered"
+    turbine, own = night.position[case.turbine_id], night.columns_for(case.signal)
+    since = night.ratio[night.day(case.raised_at) :, turbine]
+    if is_quiet(since[:, night.columns_of(case.component)]):
+        if (case.turbine_id, case.signal) in night.offset_sensors:
+            return "superseded"
+        # If the hot sensor has died, quiet siblings prove nothing.
+        if not len(own) or is_quiet(since[:, own]):
+            return "recovered"
     return "new_baseline" if _has_settled(night, case, turbine) else None
 
 

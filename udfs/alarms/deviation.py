@@ -18,6 +18,8 @@ FLOOR = 2.5  # K; less than this sends no crew out, however steady the signal
 SIBLING_SIGMAS = 4.0
 SIBLING_FLOOR = 1.5
 SUPPORT = 0.5  # share of the floor that the other views must show, besides the one that sets the threshold
+COLD = 2.5  # K; the most that a cold baseline or cold neighbours add to a deviation
+NEIGHBOUR_DAYS = 7
 UNKNOWN_SCATTER = 2.0
 _RIDGE = 0.1  # K²
 
@@ -37,11 +39,15 @@ class Past:
 
 @dataclass(frozen=True)
 class Deviations:
-    """`threshold` and `is_learning` are (turbines, signals). A day with `ratio` above 1 counts as hot."""
+    """`threshold` and `is_learning` are (turbines, signals). A day with `ratio` above 1 counts as hot.
+
+    `discounted` is the part of the corrected deviation that only cold references account for.
+    """
 
     own: FloatArray
     neighbours: FloatArray
     siblings: FloatArray
+    discounted: FloatArray
     ratio: FloatArray
     threshold: FloatArray
     is_learning: BoolArray
@@ -64,11 +70,14 @@ def deviations(
 
     A day is hot when the signal stands out from its neighbours, or from its sibling sensors. Either way
     it must also be above its own normal and above the rest of the turbine, so that a cold neighbour,
-    a cold sibling or a hot nacelle accuses nobody.
+    a cold sibling or a hot nacelle accuses nobody. Nor does the end of a cold spell, which only brings the
+    signal back to what its model expects.
     """
     own, baseline, learning = _centred(residuals, past, groups, settings.repair_step)
-    around = neighbours_median(np.where(past.unhealthy | learning, np.nan, own), neighbours)
+    that_day = neighbours_median(np.where(past.unhealthy | learning, np.nan, own), neighbours)
+    around = _running_median(that_day, NEIGHBOUR_DAYS)
     corrected = own - np.nan_to_num(around)
+    excess = np.minimum(corrected, np.minimum(own, residuals) + COLD)
     siblings = np.full_like(own, np.nan)
     for signals in groups:
         if len(signals) > 1:
@@ -79,14 +88,16 @@ def deviations(
         return np.where(learning, np.maximum(usual, settings.repair_step), usual)
 
     level, floor = threshold(corrected, SIGMAS, FLOOR), FLOOR / settings.sensitivity
-    above_rest = (corrected - _rest_of_turbine(corrected, groups)) / (SUPPORT * floor)
-    by_level = np.minimum(corrected / level, own / floor)
+    # The running median lags a sudden shift of the whole farm, so the day's own neighbours must agree.
+    others = corrected - _rest_of_turbine(corrected, groups), own - that_day, residuals
+    support = np.fmin.reduce(others) / (SUPPORT * floor)
+    by_level = np.minimum(excess / level, own / floor)
     by_siblings = np.minimum(
         siblings / threshold(siblings, SIBLING_SIGMAS, SIBLING_FLOOR),
-        np.minimum(own, corrected) / (SUPPORT * floor),
+        np.minimum(own, excess) / (SUPPORT * floor),
     )
-    ratio = np.minimum(np.fmax(by_level, by_siblings), above_rest)
-    return Deviations(own, around, siblings, ratio, level, learning)
+    ratio = np.minimum(np.fmax(by_level, by_siblings), support)
+    return Deviations(own, around, siblings, corrected - excess, ratio, level, learning)
 
 
 def _centred(
@@ -112,6 +123,12 @@ def _centred(
 def neighbours_median(healthy: FloatArray, neighbours: IntArray) -> FloatArray:
     padded = np.concatenate([healthy, np.full_like(healthy[:, :1], np.nan)], axis=1)
     return robust.median(padded[:, neighbours], axis=2)
+
+
+def _running_median(values: FloatArray, days: int) -> FloatArray:
+    """Keep the season and the weather, and drop the neighbours' own noise, which adds to the turbine's."""
+    padded = np.pad(values, ((days // 2, days // 2), (0, 0), (0, 0)), constant_values=np.nan)
+    return robust.median(np.lib.stride_tricks.sliding_window_view(padded, days, axis=0), axis=3)
 
 
 def _scatter(values: FloatArray, baseline: BoolArray) -> FloatArray:

@@ -82,6 +82,6 @@ def _latest_deviations(night: Night) -> dict[str, np.ndarray]:
         "deviation": view.own[-1][at],
         "neighbour_deviation": view.neighbours[-1][at],
         "sibling_deviation": view.siblings[-1][at],
-        "threshold": view.threshold[at],
+        "threshold": view.threshold[at] + view.discounted[-1][at],
         "ratio": view.ratio[-1][at],
     }

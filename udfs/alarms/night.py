@@ -43,6 +43,7 @@ class Night:
         self._unhealthy: BoolArray = np.zeros(shape, bool)
         self._restart: IntArray = np.zeros(shape[1:], int)
         self._first_fresh: IntArray = np.zeros(shape[1:], int)
+        self.offset_sensors: set[tuple[str | None, str]] = set()
         self.logged = self._apply_events()
         after_repair = self._restart.copy()
         for case in cases:
@@ -66,15 +67,18 @@ class Night:
     def columns_of(self, component: str | None) -> IntArray:
         return np.flatnonzero(self.components == component)
 
+    def columns_for(self, signal: str) -> IntArray:
+        return np.flatnonzero([name == signal for _, name in self.columns])
+
     def mute(self, sensor_fault: Case) -> None:
         """Let a faulty sensor count for nothing tonight."""
+        if sensor_fault.deviation is not None:
+            self.offset_sensors.add((sensor_fault.turbine_id, sensor_fault.signal))
         for ratio in (self.ratio, self.fresh):
             ratio[:, self.position[sensor_fault.turbine_id or ""], self._columns_in(sensor_fault)] = np.nan
 
     def _columns_in(self, case: Case) -> IntArray:
-        if case.kind == "sensor":
-            return np.flatnonzero([signal == case.signal for _, signal in self.columns])
-        return self.columns_of(case.component)
+        return self.columns_for(case.signal) if case.kind == "sensor" else self.columns_of(case.component)
 
     def _apply_events(self) -> dict[tuple[str, str | None], pd.Timestamp]:
         """Begin a new baseline after each failure and repair, and return the latest of each component."""

@@ -137,7 +137,18 @@ def sensor_step(series: FloatArray, siblings: FloatArray, threshold: float) -> f
     abrupt = np.median(before) * np.sign(size) < 0.2 * abs(size)
     level = np.ptp(np.quantile(settled, (0.1, 0.9))) < max(0.15 * abs(size), threshold)
     alone = np.isfinite(moved).any() and np.nanmedian(np.abs(moved)) < 0.2 * abs(size)
-    return float(np.median(settled)) if abrupt and level and alone else 0.0
+    is_step = abrupt and level and alone and not _is_slope(before, settled, len(after) - len(settled) + 1)
+    return float(np.median(settled)) if is_step else 0.0
+
+
+def _is_slope(before: FloatArray, after: FloatArray, days_between: int) -> bool:
+    """Say whether one straight line fits both stretches better than a level for each."""
+    days, values = (
+        np.r_[: len(before), len(before) + days_between + np.arange(len(after))],
+        np.r_[before, after],
+    )
+    off_line = values - np.polyval(np.polyfit(days, values, 1), days)
+    return bool(off_line @ off_line < len(before) * before.var() + len(after) * after.var())
 
 
 def farm_shifts(night: Night, open_cases: list[Case]) -> list[Case]:

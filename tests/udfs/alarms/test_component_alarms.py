@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from support.fleet import day
-from support.residuals import GEARBOX, SIGNALS, WINDINGS, Story
+from support.residuals import GEARBOX, HYDRAULICS, SIGNALS, WINDINGS, Story
 
 
 @pytest.mark.parametrize("turbines", ["A", "AB", "ABCD"])
@@ -77,14 +77,32 @@ def test_one_faulty_neighbour_in_a_small_farm_accuses_nobody_else():
     assert Story("AB").heat("A", GEARBOX, -12, 60).cases() == []
 
 
+def test_the_end_of_a_cold_spell_is_no_fault_but_heat_beyond_it_is():
+    cold = Story().heat("A", GEARBOX, -10, 0, 90)
+    assert cold.cases() == []
+    (case,) = cold.heat("A", GEARBOX, 4, 100).cases()
+    assert case[:3] == ("alarm", "A", "gearbox") and 100 < case[3] <= 105
+
+
+def test_noisy_neighbours_do_not_hide_a_fault_in_a_steady_turbine():
+    story = Story("AB").heat("A", HYDRAULICS, 6, 60)
+    for n in range(130):
+        story.heat("B", HYDRAULICS, (-5, 0, 3.5, 0)[n % 4], n, n + 1)
+    assert [case[:4] for case in story.cases()] == [("alarm", "A", "hydraulics", 65)]
+
+
+def test_a_sudden_large_shift_of_the_whole_farm_accuses_nobody():
+    assert {case[0] for case in Story().heat("ABCD", GEARBOX, 25, 60).cases()} == {"farm_shift"}
+
+
 def test_a_fault_shows_through_a_warm_season():
     story = Story().heat("ABCD", SIGNALS, 2, 60, ramp=20).heat("C", WINDINGS, 6, 90)
     assert story.cases() == [("alarm", "C", "generator", 95, None, None)]
 
 
 def test_higher_sensitivity_warns_sooner():
-    story = Story().heat("A", GEARBOX, 10, 60, ramp=60)
-    low, usual, high = (story.cases(sensitivity=s)[0][3] for s in (0.5, 1, 1.5))
+    stories = [Story(seed=seed).heat("A", GEARBOX, 10, 60, ramp=60) for seed in range(3)]
+    low, usual, high = (sum(story.cases(sensitivity=s)[0][3] for story in stories) for s in (0.5, 1, 1.5))
     assert high < usual < low
 
 

@@ -1,3 +1,5 @@
+import pytest
+
 from support.residuals import GEARBOX, SIGNALS, WINDINGS, Story
 
 
@@ -13,8 +15,9 @@ def test_one_sensor_that_jumps_alone_is_a_sensor_fault():
     ]
 
 
-def test_one_sensor_that_creeps_up_is_a_component_fault():
-    (case,) = Story(days=100).heat("A", WINDINGS[1:2], 12, 60, ramp=40).cases()
+@pytest.mark.parametrize("seed", range(4))
+def test_one_sensor_that_creeps_up_is_a_component_fault(seed):
+    (case,) = Story(days=100, seed=seed).heat("A", WINDINGS[1:2], 12, 60, ramp=40).cases()
     assert case[:3] == ("alarm", "A", "generator")
 
 
@@ -33,3 +36,19 @@ def test_a_stuck_sensor_is_a_notice_until_it_has_moved_for_a_week():
     story = Story()
     story.flags = [("C", n, GEARBOX[1]) for n in range(60, 70)]
     assert story.cases() == [("sensor", "C", "gearbox", 62, 77, "recovered")]
+
+
+def test_an_alarm_stays_open_when_its_hot_sensor_sticks():
+    story = Story(days=100).heat("A", WINDINGS[1:2], 4, 60)
+    story.flags = [("A", n, WINDINGS[1]) for n in range(75, 100)]
+    assert story.cases() == [
+        ("alarm", "A", "generator", 65, None, None),
+        ("sensor", "A", "generator", 77, None, None),
+    ]
+
+
+def test_an_alarm_that_proves_to_be_a_sensors_offset_is_superseded_and_not_recovered():
+    story = Story(days=90).heat("A", WINDINGS[1:2], 8, 60)
+    story.heat("A", WINDINGS[::2], 2.5, 60, 66)
+    alarm, notice = story.cases()
+    assert (alarm[0], alarm[5], notice[0], notice[5]) == ("alarm", "superseded", "sensor", None)
