@@ -15,7 +15,7 @@ from .ingest import pull_sources
 from .lake import Lake, collect
 from .model_tables import MODELS, SIMILARITY
 from .nights import Night
-from .progress import Backlog, find_backlog, known_turbines, publish, reporting_farms, resolve_night
+from .progress import Backlog, find_backlog, known_turbines, publish, reporting_farms, resolve_night, withdraw
 from .roster import Roster
 from .runs import Run, recorded
 from .schedule import due_nights, tonight
@@ -79,6 +79,8 @@ def catch_up(
         )
     todo = backlog.turbines[backlog.turbines["farm_id"].isin(reporting)].copy()
     run.first_nights = todo.groupby("farm_id")["night"].min().to_dict()
+    if repeated := [farm for farm in backlog.repeated if farm in reporting]:
+        withdraw(lake, repeated)
     while len(todo):
         first = todo["night"].min()
         now = todo["night"] == first

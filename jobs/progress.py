@@ -29,10 +29,12 @@ class Backlog:
 
     `turbines` are rows of that table with `start`, the first day to screen and score, and `night`, the
     first night that their farm has to judge. `versions` are those of the input tables that it reads.
+    `repeated` are the farms whose latest complete night is to be judged again.
     """
 
     turbines: pd.DataFrame
     versions: dict[str, int]
+    repeated: Sequence[str] = ()
 
 
 def known_turbines(lake: Lake, farms: Sequence[str] = ()) -> pd.DataFrame:
@@ -93,10 +95,13 @@ def find_backlog(
     )
     plan["night"] = (plan["as_of"] + DAY).fillna(first_night).clip(upper=as_of)
     changed = late.notna() | (plan["events_version"] != versions["events_version"])
-    due = plan["as_of"].isna() | (plan["as_of"] < as_of) | ((plan["as_of"] == as_of) & changed)
+    again = (plan["as_of"] == as_of) & changed
+    due = plan["as_of"].isna() | (plan["as_of"] < as_of) | again
     # A night that is judged again is scored again, because it may train a model that it lacked.
     plan["start"] = plan["start"].clip(upper=as_of - DAY)
-    return Backlog(plan.loc[due, [*turbines.columns, "start", "night"]], versions)
+    return Backlog(
+        plan.loc[due, [*turbines.columns, "start", "night"]], versions, sorted(set(plan["farm_id"][again]))
+    )
 
 
 def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.DataFrame:
@@ -123,6 +128,13 @@ def reporting_farms(lake: Lake, as_of: pd.Timestamp) -> set[str]:
     """Return the farms that have sent any row within the history that screening has seen."""
     days = lake.read(DATA_QUALITY).where(days_between(as_of - DAY, as_of))
     return set(collect(days.select("farm_id").distinct())["farm_id"])
+
+
+def withdraw(lake: Lake, farms: Sequence[str]) -> None:
+    """Step these farms back a night, so that the views do not show their latest while it is rewritten."""
+    rows = collect(lake.read(FARMS))
+    rows.loc[rows["farm_id"].isin(farms), "as_of"] -= DAY
+    lake.replace(FARMS, lake.frame(rows, FARMS.ddl()).coalesce(1), "true")
 
 
 def publish(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp, versions: dict[str, int]) -> None:

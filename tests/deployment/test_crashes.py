@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 from rotorwatch import nightly, query
+from rotorwatch.jobs.ingest.store import write_events
+from rotorwatch.jobs.input_tables import EVENTS
 from rotorwatch.jobs.lake import collect
 from support.fleet import day
 from support.lakes import RESULTS, assert_same_results, rows
@@ -14,17 +16,28 @@ from support.story import LAST, QUIET
 
 pytestmark = pytest.mark.slow
 
-# Each run gets further than the last, and dies just after this table's commit, with its stage half done.
-# The other stages are one commit each, which a kill leaves whole or not at all.
-KILLED_AFTER = {
-    "similarity": "similarity_variables",
-    "train": "models",
-    "alarms": "alarms",
+# Each run gets further than the last. A stage of several commits dies just after the first; a stage of one
+# dies with its files begun and not committed.
+KILLED_AT = {
+    "screen": "data_quality/**/*.parquet",
+    "similarity": "similarity_variables/_delta_log/*.json",
+    "train": "models/_delta_log/*.json",
+    "detect": "scores/**/*.parquet",
+    "alarms": "alarms/_delta_log/*.json",
+    "classify": "diagnoses/_delta_log/*.json",
+    "publish": "farms/*.parquet",
 }
 
 
-def commits(lake, table):
-    return max(1, len(list((Path(lake.root) / table / "_delta_log").glob("0*.json"))))
+def kill_at(lake, pattern, log):
+    """Run the last night until a new file matches. Creating a table does not count."""
+
+    def files():
+        return {file for file in Path(lake.root).glob(pattern) if file.stem.strip("0")}
+
+    before = files()
+    with started(nightly_command(lake, day(LAST), log.parent), log) as run:
+        wait_until(lambda: files() - before, run)
 
 
 def morning(lake):
@@ -36,16 +49,14 @@ def morning(lake):
 def crashed(story, copy_of, tmp_path_factory):
     """Return the lake, the models that the run killed in training left, and the views after the last kill."""
     lake, folder = copy_of(story(QUIET)), tmp_path_factory.mktemp("crashes")
-    command, trained = nightly_command(lake, day(LAST), folder), None
-    for stage, table in KILLED_AFTER.items():
-        before = commits(lake, table)
-        with started(command, folder / f"{stage}.log") as run:
-            wait_until(lambda: commits(lake, table) > before, run)  # noqa: B023
+    trained = None
+    for stage, pattern in KILLED_AT.items():
+        kill_at(lake, pattern, folder / f"{stage}.log")
         assert rows(lake, "farms")["as_of"].max() == day(QUIET)
         if stage == "train":
             trained = rows(lake, "models")
     views = morning(lake)
-    with started(command, folder / "rival.log") as rival:
+    with started(nightly_command(lake, day(LAST), folder), folder / "rival.log") as rival:
         wait_until(lambda: "screen to" in rival.log.read_text(), rival)
         second = nightly(lake, day(LAST))
         assert_succeeds(rival)
@@ -71,3 +82,16 @@ def test_views_show_the_night_before_until_the_night_is_whole(crashed, story):
 
 def test_a_second_run_waits_for_the_first_and_finds_nothing_to_do(crashed):
     assert crashed[3].stages == []
+
+
+def test_a_night_that_is_judged_again_leaves_the_views_until_it_is_whole(story, copy_of, tmp_path):
+    lake = copy_of(story(LAST))
+    repair = {"farm_id": "sim01", "turbine_id": "T02", "component": "gearbox", "kind": "repair"}
+    write_events(lake, lake.frame([repair | {"started_at": day(QUIET)}], EVENTS.ddl()))
+    kill_at(lake, "case_history/_delta_log/*.json", tmp_path / "killed.log")
+    pd.testing.assert_frame_equal(morning(lake), morning(story(QUIET)))
+    nightly(lake, day(LAST))
+    after = morning(lake)
+    assert set(after["as_of"]) == {day(LAST)}
+    assert set(after["n"]) == {0}
+    assert "alarm" not in set(after["status"])
