@@ -16,6 +16,7 @@ from rotorwatch.udfs.alarms.hindcast import unpack_hindcast
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.channels import Glossary
+from rotorwatch.udfs.reading.settings import REPAIR_EVENTS
 from rotorwatch.udfs.turbine import DAY
 
 
@@ -32,7 +33,7 @@ class Recording:
         self.quality = read(trial / "data_quality")
         self.models = read(trial / "models").dropna(subset="hindcast").sort_values("trained_at")
         self.farms = read(trial / "farms")
-        self.events = read(lake / "events").query("kind in ('failure', 'repair')")
+        self.events = read(lake / "events").loc[lambda events: events["kind"].isin(REPAIR_EVENTS)]
 
     def alarms(self, settings: AlarmSettings) -> pd.DataFrame:
         return pd.DataFrame(

@@ -12,6 +12,7 @@ from ..udfs.alarms.health import STATUSES
 from ..udfs.alarms.hindcast import BASELINE_DETECTOR, unpack_hindcast
 from ..udfs.alarms.judge import judge_nights
 from ..udfs.alarms.persistence import RECENT_DAYS
+from ..udfs.reading.settings import REPAIR_EVENTS
 from ..udfs.screening import VALUE_REASONS
 from ..udfs.turbine import DAY
 from .alarm_tables import ALARMS, CASE_HISTORY, DEVIATIONS, NOTICES, TURBINE_HEALTH
@@ -43,7 +44,7 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
     quality = lake.read(DATA_QUALITY).where(f"{window} AND {one_of('reason', ['usable', *VALUE_REASONS])}")
     attachments = {
         "data_quality": quality.drop("month"),
-        "events": events_before(lake, last, ("failure", "repair")),
+        "events": events_before(lake, last, REPAIR_EVENTS),
         "hindcasts": current_models(lake, farms, [BASELINE_DETECTOR], first).select(*KEY, "hindcast"),
         "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
         "cases": _cases_before(lake, here, start, first),

@@ -1,7 +1,6 @@
 """Replaying past nights with the nightly job's own code, and scoring the alarms."""
 
 import logging
-import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +11,7 @@ from ..udfs.alarms.evaluation import Costs, evaluate, match_incidents
 from ..udfs.alarms.farm import FarmRecords
 from ..udfs.alarms.judge import judge_nights
 from ..udfs.errors import InputError
+from ..udfs.reading.settings import REPAIR_EVENTS
 from .alarm_tables import ALARMS, TURBINE_HEALTH
 from .backtest_tables import BACKTEST_INCIDENTS, BACKTEST_RESULTS
 from .grouping import Group, map_groups
@@ -22,7 +22,7 @@ from .nightly import catch_up
 from .nights import Night, parse_period
 from .progress import known_turbines
 from .roster import KEY, events_before, farm_roster
-from .runs import recorded
+from .runs import new_id, recorded
 from .settings import Settings
 from .sql_text import days_between, one_of
 
@@ -48,8 +48,7 @@ def backtest(
     """Train on what came before `start`, replay every night up to `end`, and leave the live results alone."""
     first, last = parse_period(start, end)
     turbines = known_turbines(lake, farms)
-    name = f"{pd.Timestamp.now('UTC'):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}"
-    trial = _trial(lake, name)
+    trial = _trial(lake, new_id())
     with recorded(trial, "backtest") as run:
         catch_up(run, turbines, last, skip=("classify",), first_night=first)
         # The first night judges the day before the period, and the last closes it.
@@ -112,7 +111,7 @@ def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeI
     )
     attachments = {
         "data_quality": trial.read(DATA_QUALITY).where("reason = 'usable'").drop("month"),
-        "events": events_before(trial, nights[-1], ("failure", "repair")),
+        "events": events_before(trial, nights[-1], REPAIR_EVENTS),
     }
     work = partial(_judge_alone, trial.settings, nights)
     return collect(

@@ -13,6 +13,7 @@ from pyspark.sql import functions as F
 from ..udfs.classification.episodes import DEVIATION_COLUMNS, SCORE_COLUMNS, Episode, flagged_days
 from ..udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods, too_few_events
 from ..udfs.model import Model
+from ..udfs.reading.settings import REPAIR_EVENTS
 from ..udfs.turbine import DAY
 from .alarm_tables import ALARMS, DEVIATIONS
 from .diagnosis_tables import DIAGNOSES, DIAGNOSIS_HISTORY
@@ -89,7 +90,7 @@ def _logs(lake: Lake, here: str, night: pd.Timestamp) -> tuple[pd.DataFrame, pd.
     """Return the fleet's failures and repairs, and its judged alarms, as far as each farm has been scored."""
     events = (
         lake.read(EVENTS)
-        .where("kind IN ('failure', 'repair') AND turbine_id IS NOT NULL")
+        .where(f"{one_of('kind', REPAIR_EVENTS)} AND turbine_id IS NOT NULL")
         .select(*KEY, "component", "kind", "started_at", "ended_at", "fault_class")
     )
     alarms = lake.read(ALARMS).select("alarm_id", *KEY, "component", "raised_at", "cleared_at")

@@ -6,14 +6,13 @@ import pandas as pd
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from ..udfs.alarms.settings import Verdict
 from ..udfs.errors import InputError
 from ..udfs.turbine import DAY
 from .alarm_tables import ALARM_FEEDBACK, ALARMS
 from .lake import Lake, collect
 from .run_tables import FARMS
 from .sql_text import literal
-
-VERDICTS = ("acknowledged", "false", "confirmed")
 
 
 def record_feedback(
@@ -26,8 +25,8 @@ def record_feedback(
     author: str | None = None,
 ) -> None:
     """Record a verdict. Views show it at once; alarms and training heed it from the next night."""
-    if verdict not in VERDICTS:
-        raise InputError(f'"{verdict}" is not a verdict. Choose from {", ".join(VERDICTS)}.')
+    if verdict not in list(Verdict):
+        raise InputError(f'"{verdict}" is not a verdict. Choose from {", ".join(Verdict)}.')
     if fault_class and verdict != "confirmed":
         raise InputError(
             "A fault class goes with the verdict `confirmed`. Leave it out, or confirm the alarm."

@@ -18,10 +18,15 @@ from .run_tables import RUNS
 log = logging.getLogger(__name__)
 
 
+def new_id() -> str:
+    """Return a unique name that sorts by the time it was made."""
+    return f"{pd.Timestamp.now('UTC'):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}"
+
+
 class Run:
     def __init__(self, lake: Lake, command: str) -> None:
         self.lake, self.command = lake, command
-        self.run_id = f"{pd.Timestamp.now('UTC'):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}"
+        self.run_id = new_id()
         self.stages: list[dict[str, Any]] = []
         self.first_nights: dict[str, pd.Timestamp] = {}  # by farm, the first night that this run judged
 

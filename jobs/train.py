@@ -19,6 +19,7 @@ from ..udfs.errors import CannotRun, InputError
 from ..udfs.exclusion import healthy_history, unhealthy_periods
 from ..udfs.feeding import petastorm_reader
 from ..udfs.model import Model
+from ..udfs.reading.settings import REPAIR_EVENTS
 from ..udfs.screening import Screened
 from ..udfs.training import production_days
 from ..udfs.turbine import DAY, TurbineData
@@ -126,7 +127,7 @@ def _troubles(lake: Lake, roster: Roster) -> dict[str, DataFrame]:
         .withColumn("cleared_at", F.expr(f"if(cleared_at < {night}, cleared_at, NULL)"))
         .select(*KEY, "kind", "component", "signal", "raised_at", "cleared_at")
     )
-    return {"events": events_before(lake, roster.end, ("failure", "repair")), "cases": cases}
+    return {"events": events_before(lake, roster.end, REPAIR_EVENTS), "cases": cases}
 
 
 def _sources(lake: Lake, roster: Roster) -> DataFrame:

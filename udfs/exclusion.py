@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .reading.settings import REPAIR_EVENTS
 from .training_settings import TrainingSettings
 from .turbine import DAY, TurbineData
 
@@ -27,7 +28,7 @@ def unhealthy_periods(events: pd.DataFrame, cases: pd.DataFrame, settings: Train
             _finish(e.started_at, e.ended_at) + after,
         )
         for e in events.itertuples()
-        if e.kind in ("failure", "repair")
+        if e.kind in REPAIR_EVENTS
     ]
     periods += [
         (c.component, c.signal if c.kind == "sensor" else None, c.raised_at - before, c.cleared_at)

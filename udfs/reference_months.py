@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .arrays import BoolArray, FloatArray, IntArray
+from .detectors.snapshot_settings import MONTH_DAYS
 from .turbine import DAY
 
-MONTH_DAYS = 30
 YEAR_DAYS = 365
 
 

@@ -3,12 +3,12 @@
 import os
 import sys
 from contextlib import suppress
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ...udfs.alarms.settings import Verdict
 from ...udfs.errors import InputError
 from ..nights import parse_period
 from ..settings import load_settings
@@ -24,12 +24,6 @@ _SHOWN = [
     "share_of_days_in_false_alarm",
     "value",
 ]
-
-
-class Verdict(StrEnum):
-    ACKNOWLEDGED = "acknowledged"
-    FALSE = "false"
-    CONFIRMED = "confirmed"
 
 
 def backtest(

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from ...udfs.alarms.cases import urgency
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
 from ...udfs.turbine import DAY
 from .rendering import Record, records
@@ -54,10 +55,10 @@ class TurbineRows:
 
     @cached_property
     def cases(self) -> list[Record]:
-        """Open ones first: alarms before notices, the gravest first. Then the cleared, the latest first."""
+        """Open ones first, by urgency. Then the cleared, the latest first."""
         latest_first = records(self.rows["cases"].sort_values(["raised_at", "case_id"], ascending=False))
         still_open = [case for case in latest_first if not case["cleared_at"]]
-        still_open.sort(key=lambda c: (c["kind"], c["severity"] != "critical", -(c["deviation"] or 0)))
+        still_open.sort(key=lambda c: urgency(c["kind"], c["severity"], c["deviation"]))
         return still_open + [case for case in latest_first if case["cleared_at"]]
 
     @cached_property

@@ -5,6 +5,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.reading.settings import REPAIR_EVENTS
 from ...udfs.turbine import DAY
 from ..alarm_tables import DEVIATIONS
 from ..input_tables import EVENTS
@@ -40,7 +41,7 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
         "deviations": lake.read(DEVIATIONS).where(daily).drop("month", "component", "sibling_deviation"),
         "data_quality": lake.read(DATA_QUALITY).where(daily).drop("month"),
         "events": lake.read(EVENTS)
-        .where(f"kind IN ('failure', 'repair') AND ({logged})")
+        .where(f"{one_of('kind', REPAIR_EVENTS)} AND ({logged})")
         .select(*KEY, "component", "kind", "started_at", "remark"),
         "fleet_health": query(lake, "SELECT * FROM fleet_health"),
         "cases": query(lake, "SELECT * FROM cases").where(lasting),

@@ -53,6 +53,11 @@ class Case:
         self.cleared_at, self.clear_reason = night, reason
 
 
+def urgency(kind: str, severity: str, deviation: float | None) -> tuple[str, bool, float]:
+    """Return the key that sorts open cases: alarms before notices, and the gravest first."""
+    return kind, severity != "critical", -(deviation or 0)
+
+
 def above_expected(label: str, kelvin: float) -> str:
     """Begin a sentence of evidence. A verb keeps a sensor's number apart from the figure."""
     return f"{label}{' is' * label[-1].isdigit()} {kelvin:.1f} K above expected"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..turbine import DAY
-from .cases import Case
+from .cases import Case, urgency
 from .night import Night
 
 # From the one that most needs a look to the one that least does.
@@ -23,7 +23,7 @@ def turbine_health(night: Night, risks: FloatArray, open_cases: Sequence[Case]) 
     valid, usable = farm.valid[night.window], farm.usable[night.window]
     judged = np.isfinite(night.ratio[-WEEK:]).any(axis=(0, 2))
     by_turbine = defaultdict(list)
-    for case in sorted(open_cases, key=lambda c: (c.kind, c.severity != "critical", -(c.deviation or 0))):
+    for case in sorted(open_cases, key=lambda c: urgency(c.kind, c.severity, c.deviation)):
         by_turbine[case.turbine_id].append(case)
     watched = np.where(night.components.astype(bool), np.nan_to_num(risks), 0)
     rows = []

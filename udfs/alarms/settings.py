@@ -1,4 +1,6 @@
-"""Settings of the alarms."""
+"""What users can set of the alarms, and say of them."""
+
+from enum import StrEnum
 
 from pydantic import Field
 
@@ -6,6 +8,14 @@ from ..section import Section
 
 # The latest days stay out of the baseline, so that a growing fault does not raise its own bar.
 BASELINE_GAP_DAYS = 14
+
+
+class Verdict(StrEnum):
+    """What an engineer can say of an alarm."""
+
+    ACKNOWLEDGED = "acknowledged"
+    FALSE = "false"
+    CONFIRMED = "confirmed"
 
 
 class AlarmSettings(Section):

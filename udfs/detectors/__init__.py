@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .snapshot_settings import MONTH_DAYS
+
 if TYPE_CHECKING:
     from .base import Detector
 
@@ -22,7 +24,7 @@ DETECTORS = {
     "csem": Registration("CombinedLstm", uses_peers=True),
     "cascaded_sae": Registration("CascadedSae"),
     "combination": Registration("Combination"),
-    "snapshot": Registration("Snapshot", uses_peers=True, memory_days=29),  # the rest of its 30-day month
+    "snapshot": Registration("Snapshot", uses_peers=True, memory_days=MONTH_DAYS - 1),
     "selected_inputs": Registration("SelectedInputs"),
     "limits": Registration("Limits"),
 }

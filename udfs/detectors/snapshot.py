@@ -14,22 +14,14 @@ from ..familiar import familiar_range, is_familiar, outdoor_temperature
 from ..model import Model, prefixed
 from ..outliers import OutlierModel, excess, fit_envelope, fit_forest, fit_svm
 from ..persistence import count_runs
-from ..reference_months import (
-    MONTH_DAYS,
-    best_month,
-    chance_limit,
-    day_numbers,
-    describe_span,
-    months,
-    trailing_sum,
-)
+from ..reference_months import best_month, chance_limit, day_numbers, describe_span, months, trailing_sum
 from ..sampling import complete
 from ..selection import rank_inputs
 from ..training import require_history
 from ..turbine import TurbineData
 from .base import WARM_UP_DAYS, Detector, Peer, score_frame
 from .snapshot_pool import lend, month_maximum, pooled_rows
-from .snapshot_settings import SnapshotSettings
+from .snapshot_settings import MONTH_DAYS, SnapshotSettings
 
 _PRESSURES = ("gearbox_oil_pressure", "hydraulic_pressure")
 # A rate needs a week. Specific training needs a second one to learn from.

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from ..section import Section
 
+MONTH_DAYS = 30
+
 
 class SnapshotSettings(Section):
     signals: list[str] = Field(

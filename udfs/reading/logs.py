@@ -22,7 +22,7 @@ from .names import WORDS, guess_channel
 from .records import EVENT_RECORDS, GROUP_BITS, Report, batch, content
 from .roles import by_role
 from .rows import sort_out
-from .settings import ExportSettings
+from .settings import REPAIR_EVENTS, ExportSettings
 from .stamps import DAY, NO_TIME, SECOND, to_utc
 from .table import Chunk, NotSuchData, RawTable, as_flags, as_objects, as_text, quoted
 from .vocabulary import words
@@ -184,7 +184,7 @@ class LogReader:
         components = self._components.first(code, part, remark, status)
         if not components and part:
             components = [self.components.setdefault(part, guess_component(part)) or snake_case(part) or None]
-        if not components and remark and kind in ("failure", "repair"):
+        if not components and remark and kind in REPAIR_EVENTS:
             components = [guess_component(remark)]
         component = components[0] if components else None
         return kind, component, finer_class(part, component) if part else None, code or status, remark

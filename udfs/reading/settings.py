@@ -11,6 +11,7 @@ from .units import parse_unit
 from .zones import parse_zone
 
 EventKind = Literal["failure", "repair", "stop", "curtailment", "exclusion", "note"]
+REPAIR_EVENTS = ("failure", "repair")  # after either, the component is taken to be mended
 DEFAULT_FARM = "default"
 RESERVED_NAMES = ("farm_id", "turbine_id", "ts", "month", "load_id")
 
