@@ -72,7 +72,7 @@ DEVIATIONS = Table(
         (
             "neighbour_deviation",
             "double",
-            "The median of that among the most similar turbines, over four days.",
+            "The median of that among the most similar turbines; smoothed if it is noisy.",
         ),
         ("sibling_deviation", "double", "Kelvin above what the component's other sensors imply."),
         ("threshold", "double", "Kelvin above the neighbours at which a day counts as hot."),

@@ -46,12 +46,9 @@ def _reason_to_clear(night: Night, case: Case) -> ClearReason | None:
         return "logged_event"
     turbine, own = night.position[case.turbine_id], night.columns_for(case.signal)
     since = night.ratio[night.day(case.raised_at) :, turbine]
-    if is_quiet(since[:, night.columns_of(case.component)]):
-        if (case.turbine_id, case.signal) in night.offset_sensors:
-            return "superseded"
-        # If the hot sensor has died, quiet siblings prove nothing.
-        if not len(own) or is_quiet(since[:, own]):
-            return "recovered"
+    # If the hot sensor has died, quiet siblings prove nothing.
+    if is_quiet(since[:, night.columns_of(case.component)]) and (not len(own) or is_quiet(since[:, own])):
+        return "recovered"
     return "new_baseline" if _has_settled(night, case, turbine) else None
 
 

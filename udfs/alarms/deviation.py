@@ -75,7 +75,7 @@ def deviations(
     """
     own, baseline, learning = _centred(residuals, past, groups, settings.repair_step)
     that_day = neighbours_median(np.where(past.unhealthy | learning, np.nan, own), neighbours)
-    around = _running_median(that_day, NEIGHBOUR_DAYS)
+    around = _shared(own, that_day, baseline)
     corrected = own - np.nan_to_num(around)
     excess = np.minimum(corrected, np.minimum(own, residuals) + COLD)
     siblings = np.full_like(own, np.nan)
@@ -125,10 +125,15 @@ def neighbours_median(healthy: FloatArray, neighbours: IntArray) -> FloatArray:
     return robust.median(padded[:, neighbours], axis=2)
 
 
-def _running_median(values: FloatArray, days: int) -> FloatArray:
-    """Keep the season and the weather, and drop the neighbours' own noise, which adds to the turbine's."""
-    padded = np.pad(values, ((days // 2, days // 2), (0, 0), (0, 0)), constant_values=np.nan)
-    return robust.median(np.lib.stride_tricks.sliding_window_view(padded, days, axis=0), axis=3)
+def _shared(own: FloatArray, neighbours: FloatArray, baseline: BoolArray) -> FloatArray:
+    """Return the neighbours' daily level, or its running median where that leaves the signal steadier.
+
+    Where their swings are the weather's, the turbine has them too. Otherwise they only add to its noise.
+    """
+    padded = np.pad(neighbours, ((NEIGHBOUR_DAYS // 2,) * 2, (0, 0), (0, 0)), constant_values=np.nan)
+    smooth = robust.median(np.lib.stride_tricks.sliding_window_view(padded, NEIGHBOUR_DAYS, axis=0), axis=3)
+    daily = np.where(np.isnan(neighbours), smooth, neighbours)
+    return np.where(_scatter(own - smooth, baseline) < _scatter(own - daily, baseline), smooth, daily)
 
 
 def _scatter(values: FloatArray, baseline: BoolArray) -> FloatArray:

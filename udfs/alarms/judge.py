@@ -60,7 +60,7 @@ def _judge(night: Night, current: list[Case]) -> tuple[list[Case], FloatArray]:
     """Review the open cases. Return the new ones, and the risk of each (turbine, column)."""
     present = [case for case in current if case.turbine_id in night.position]
     raised = farm_shifts(night, [case for case in current if case.kind == "farm_shift"])
-    raised += sensor_notices(night, [case for case in present if case.kind == "sensor"])
+    raised += sensor_notices(night, present)
     for case in (*present, *raised):
         if case.kind == "sensor" and case.clear_reason != "superseded":
             night.mute(case)

@@ -43,7 +43,6 @@ class Night:
         self._unhealthy: BoolArray = np.zeros(shape, bool)
         self._restart: IntArray = np.zeros(shape[1:], int)
         self._first_fresh: IntArray = np.zeros(shape[1:], int)
-        self.offset_sensors: set[tuple[str | None, str]] = set()
         self.logged = self._apply_events()
         after_repair = self._restart.copy()
         for case in cases:
@@ -72,8 +71,6 @@ class Night:
 
     def mute(self, sensor_fault: Case) -> None:
         """Let a faulty sensor count for nothing tonight."""
-        if sensor_fault.deviation is not None:
-            self.offset_sensors.add((sensor_fault.turbine_id, sensor_fault.signal))
         for ratio in (self.ratio, self.fresh):
             ratio[:, self.position[sensor_fault.turbine_id or ""], self._columns_in(sensor_fault)] = np.nan
 

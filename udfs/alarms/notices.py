@@ -22,8 +22,13 @@ _Finding = tuple[int, str, float | None, str]  # turbine, channel, size, evidenc
 _Raised = dict[tuple[int, str], pd.Timestamp]  # when each open notice was raised
 
 
-def sensor_notices(night: Night, open_cases: list[Case]) -> list[Case]:
-    """Review the open sensor faults, and return the new ones."""
+def sensor_notices(night: Night, present: list[Case]) -> list[Case]:
+    """Review the sensor faults among the turbines' open cases, and return the new ones.
+
+    A signal that is in alarm is not explained away as a step afterwards: a miss costs more than a look.
+    """
+    open_cases = [case for case in present if case.kind == "sensor"]
+    alarmed = {(case.turbine_id, case.signal) for case in present if case.kind == "alarm"}
     seen = {
         (turbine, signal): (size, text) for turbine, signal, size, text in _sensor_faults(night, open_cases)
     }
@@ -47,6 +52,8 @@ def sensor_notices(night: Night, open_cases: list[Case]) -> list[Case]:
     notices = []
     for (turbine, signal), finding in seen.items():
         place = night.farm.records.farm_id, night.farm.turbines[turbine]
+        if finding[0] is not None and (place[1], signal) in alarmed:
+            continue
         notices.append(Case.new(*place, "sensor", night.farm.glossary[signal].component, signal, night.as_of))
         notices[-1].deviation, notices[-1].evidence = finding
     return notices
@@ -76,8 +83,10 @@ def _stepped_sensors(night: Night, raised: _Raised) -> Iterator[_Finding]:
         signal = farm.signals[column]
         days = slice(night.day(raised.get((turbine, signal), night.as_of) - RECENT_DAYS * DAY), None)
         siblings = np.setdiff1d(farm.signals_of(farm.components[column]), column)
-        corrected = view.corrected[days, turbine]
-        if size := sensor_step(corrected[:, column], corrected[:, siblings], view.threshold[turbine, column]):
+        corrected, threshold = view.corrected[days, turbine], view.threshold[turbine]
+        if size := sensor_step(
+            corrected[:, column], corrected[:, siblings], threshold[column], threshold[siblings]
+        ):
             text = f"{farm.glossary[signal].label} jumped by {size:+.1f} K and stays there"
             yield turbine, signal, round(size, 1), f"{text}; its sibling sensors did not move"
 
@@ -116,7 +125,9 @@ def _flagged_sensors(night: Night, raised: _Raised) -> Iterator[_Finding]:
             yield turbine, channel, None, f"{farm.glossary[channel].label} {_FLAG_WORDS[reason]}"
 
 
-def sensor_step(series: FloatArray, siblings: FloatArray, threshold: float) -> float:
+def sensor_step(
+    series: FloatArray, siblings: FloatArray, threshold: float, sibling_thresholds: FloatArray
+) -> float:
     """Return the size of a step that only a sensor could make, or 0.
 
     Heat builds up, varies with the load, and spreads to the sensors beside it. A sensor's offset arrives
@@ -133,10 +144,15 @@ def sensor_step(series: FloatArray, siblings: FloatArray, threshold: float) -> f
     if len(before) < 2 or len(after) < 2 or abs(size) < SMALLEST_STEP:
         return 0.0
     settled = after[1:] if len(after) > 2 else after
-    moved = robust.median(siblings[first:])
+    moved = np.abs(robust.median(siblings[first:]))
     abrupt = np.median(before) * np.sign(size) < 0.2 * abs(size)
-    level = np.ptp(np.quantile(settled, (0.1, 0.9))) < max(0.15 * abs(size), threshold)
-    alone = np.isfinite(moved).any() and np.nanmedian(np.abs(moved)) < 0.2 * abs(size)
+    # A day that warms the whole component does not unsettle it.
+    relative = settled - np.nan_to_num(robust.median(siblings[-len(settled) :], axis=1))
+    swing = min(np.ptp(np.quantile(values, (0.1, 0.9))) for values in (settled, relative))
+    level = swing < max(0.15 * abs(size), threshold)
+    alone = np.isfinite(moved).any() and np.nanmedian(moved) < 0.2 * abs(size)
+    # One sibling that follows it is enough: heat may reach the next winding, and not the bearings.
+    alone = alone and not (moved > np.maximum(0.2 * abs(size), sibling_thresholds)).any()
     is_step = abrupt and level and alone and not _is_slope(before, settled, len(after) - len(settled) + 1)
     return float(np.median(settled)) if is_step else 0.0
 

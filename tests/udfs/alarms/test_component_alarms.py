@@ -91,6 +91,13 @@ def test_noisy_neighbours_do_not_hide_a_fault_in_a_steady_turbine():
     assert [case[:4] for case in story.cases()] == [("alarm", "A", "hydraulics", 65)]
 
 
+def test_weather_that_the_neighbours_share_does_not_hide_a_fault():
+    story = Story().heat("A", HYDRAULICS, 6, 60)
+    for n in range(130):
+        story.heat("ABCD", HYDRAULICS, (-2.5, 2.5)[n % 2], n, n + 1)
+    assert [case[:4] for case in story.cases() if case[0] == "alarm"] == [("alarm", "A", "hydraulics", 65)]
+
+
 def test_a_sudden_large_shift_of_the_whole_farm_accuses_nobody():
     assert {case[0] for case in Story().heat("ABCD", GEARBOX, 25, 60).cases()} == {"farm_shift"}
 

@@ -47,8 +47,21 @@ def test_an_alarm_stays_open_when_its_hot_sensor_sticks():
     ]
 
 
-def test_an_alarm_that_proves_to_be_a_sensors_offset_is_superseded_and_not_recovered():
+def test_an_open_alarm_is_not_explained_away_as_a_sensors_offset():
     story = Story(days=90).heat("A", WINDINGS[1:2], 8, 60)
     story.heat("A", WINDINGS[::2], 2.5, 60, 66)
-    alarm, notice = story.cases()
-    assert (alarm[0], alarm[5], notice[0], notice[5]) == ("alarm", "superseded", "sensor", None)
+    ((kind, *_, cleared, _),) = story.cases()
+    assert (kind, cleared) == ("alarm", None)
+
+
+def test_a_jump_that_one_sibling_of_many_follows_is_a_component_fault(monkeypatch):
+    others = ["generator_bearing_temp", "generator_slip_ring_temp"]
+    monkeypatch.setattr("support.residuals.SIGNALS", [*SIGNALS, *others])
+    story = Story(days=70).heat("A", WINDINGS[:1], 14, 60).heat("A", WINDINGS[1:2], 4, 60)
+    assert story.cases() == [("alarm", "A", "generator", 62, None, None)]
+
+
+def test_one_warm_day_does_not_turn_a_sensor_fault_into_an_alarm():
+    story = Story(days=80).heat("A", WINDINGS[1:2], 12, 60)
+    story.heat("A", WINDINGS, 5, 63, 64)
+    assert story.cases() == [("sensor", "A", "generator", 62, None, None)]
