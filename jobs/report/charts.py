@@ -134,24 +134,11 @@ def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[R
         traces.append(plot.span(start, end, 0, colour, f"{words(case['kind'])}: {case['evidence']}"))
         shapes.append(_shape("rect", start, end, fillcolor=colour, opacity=0.09, line={"width": 0}))
     traces.append(plot.event_marks(events, [0] * len(events)))
-    for event in events:
-        if event["kind"] == "failure":
-            label = {
-                "text": "failure",
-                "textposition": "end",
-                "textangle": 0,
-                "xanchor": "right",
-                "yanchor": "top",
-            }
-            shapes.append(
-                _shape(
-                    "line",
-                    event["started_at"],
-                    event["started_at"],
-                    line={"color": INK, "width": 1},
-                    label=label,
-                )
-            )
+    # Labels of failures that are close together would overlap, so only the latest has one.
+    label = {"text": "failure", "textposition": "end", "textangle": 0, "xanchor": "right", "yanchor": "top"}
+    for moment in (event["started_at"] for event in events if event["kind"] == "failure"):
+        shapes.append(_shape("line", moment, moment, line={"color": INK, "width": 1}, label=label))
+        label = {}
     scores = turbine.rows["scores"]
     flagged = scores[scores["is_abnormal"].eq(True) & (scores["signal"] == channel.name)]
     names = ["alarms and log"]

@@ -1,5 +1,6 @@
 import re
 
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
@@ -37,6 +38,14 @@ def test_a_past_alarm_and_its_failure_share_the_time_axis(pages, frames):
     raised = frames["cases"].set_index("turbine_id").at["B", "raised_at"]
     shapes = {shape["type"]: shape["x0"][:10] for shape in figures(pages["B"])[0]["layout"]["shapes"]}
     assert shapes == {"rect": f"{raised:%Y-%m-%d}", "line": "2024-03-31"}
+
+
+def test_of_several_failures_only_the_latest_is_labelled(frames):
+    failure = frames["events"].query("turbine_id == 'B'")
+    events = pd.concat([failure, failure.assign(started_at=day(93))])
+    shapes = figures(pages_of(frames | {"events": events})["B"])[0]["layout"]["shapes"]
+    labelled = {shape["x0"][:10]: bool(shape["label"]) for shape in shapes if shape["type"] == "line"}
+    assert labelled == {"2024-03-31": False, "2024-04-03": True}
 
 
 def test_a_failure_that_nothing_warned_of_is_charted_first(pages):
