@@ -4,6 +4,9 @@ import json
 from collections import Counter
 from typing import Any, TextIO
 
+from pyspark.sql import Column
+from pyspark.sql import functions as F
+
 from .alarm_tables import ALARMS
 from .lake import Lake, collect
 from .output import plain, write_table
@@ -30,12 +33,10 @@ def print_ranking(lake: Lake, out: TextIO) -> None:
 def summarise(run: Run) -> dict[str, Any]:
     """Return the run's outcome. New and cleared alarms are those of the nights that it judged."""
     health = collect(query(run.lake, "SELECT status, open_alarms, as_of FROM fleet_health"))
-    judged = " OR ".join(
-        f"(farm_id = {literal(farm)} AND changed_at >= {literal(night)})"
-        for farm, night in run.first_nights.items()
-    )
-    alarms = run.lake.read(ALARMS)
-    new = alarms.withColumn("changed_at", alarms["raised_at"]).where(judged or "false")
+    alarms, is_new = run.lake.read(ALARMS), _in_judged_nights(run, "raised_at")
+    new, cleared = alarms.agg(F.count_if(is_new), F.count_if(_in_judged_nights(run, "cleared_at"))).collect()[
+        0
+    ]
     listed = [
         "alarm_id",
         "farm_id",
@@ -46,7 +47,9 @@ def summarise(run: Run) -> dict[str, Any]:
         "cleared_at",
         "evidence",
     ]
-    worst_first = new.orderBy("severity", "raised_at", "alarm_id").select(listed).limit(_LISTED_ALARMS)
+    worst_first = (
+        alarms.where(is_new).orderBy("severity", "raised_at", "alarm_id").select(listed).limit(_LISTED_ALARMS)
+    )
     return {
         "run_id": run.run_id,
         "status": "succeeded",
@@ -54,10 +57,8 @@ def summarise(run: Run) -> dict[str, Any]:
         "turbines": len(health),
         "statuses": dict(Counter(health["status"])),
         "open_alarms": int(health["open_alarms"].sum()),
-        "new_alarms": new.count(),
-        "cleared_alarms": alarms.withColumn("changed_at", alarms["cleared_at"])
-        .where(judged or "false")
-        .count(),
+        "new_alarms": new,
+        "cleared_alarms": cleared,
         "alarms": plain(worst_first.toArrow().to_pylist()),
         "stages": [
             {
@@ -68,3 +69,11 @@ def summarise(run: Run) -> dict[str, Any]:
             for stage in run.stages
         ],
     }
+
+
+def _in_judged_nights(run: Run, column: str) -> Column:
+    terms = (
+        f"(farm_id = {literal(farm)} AND {column} >= {literal(night)})"
+        for farm, night in run.first_nights.items()
+    )
+    return F.expr(" OR ".join(terms) or "false")
