@@ -1,0 +1,120 @@
+"""What was written against a release, and by it, still works. The release is installed from git's history."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from rotorwatch import nightly, open_lake, query, write_report
+from rotorwatch.jobs.schema import FORMAT_VERSION
+from rotorwatch.jobs.views import read_views
+from support.fleet import day
+from support.lakes import rows
+from support.processes import assert_succeeds, started
+from support.shared import CHECKOUT
+
+pytestmark = pytest.mark.slow
+
+# A commit that was released with each format of the lake.
+RELEASES = {1: "1c4e7f9d74f5a7c799fb9b6218337b0adc50a8ed"}
+BRIEF = [
+    "csem.updates=20",
+    "cascaded_sae.updates=20",
+    "combination.iterations=3",
+    "selected_inputs.iterations=3",
+]
+
+WRITE_A_LAKE = f"""
+import rotorwatch, shutil
+from rotorwatch.jobs.cli import app
+options = [word for setting in {BRIEF} for word in ("--set", setting)]
+for command in (
+    "simulate --turbines 2 --days 33 --lake lake",
+    "nightly --as-of {day(32):%F} --lake lake",
+):
+    app([*command.split(), *options], standalone_mode=False)
+shutil.copytree("lake", "later")
+rotorwatch.nightly(rotorwatch.open_lake("later", overrides={BRIEF}), "{day(33):%F}")
+"""
+LIST_THE_INTERFACE = """
+import inspect, rotorwatch, typer
+from rotorwatch.jobs.cli import app
+for name in set(rotorwatch.__all__) - {"InputError"}:
+    for position, argument in enumerate(inspect.signature(getattr(rotorwatch, name)).parameters):
+        print(name, position, argument)
+for name, command in typer.main.get_command(app).commands.items():
+    print(*(f"{name} {flag}" for parameter in command.params for flag in parameter.opts), sep="\\n")
+"""
+
+
+@pytest.fixture(scope="module", params=RELEASES.values(), ids=map(str, RELEASES))
+def source(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    archive = subprocess.run(["git", "archive", request.param], cwd=CHECKOUT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("the release is not in this checkout's history")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def python(source, install):
+    return install(source) / "python"
+
+
+@pytest.fixture(scope="module")
+def lakes(python, spark, tmp_path_factory):
+    """Return the release's lake after one more night: run by this code, and by the release."""
+    folder = tmp_path_factory.mktemp("lakes")
+    with pytest.MonkeyPatch.context() as environment:
+        environment.delenv("PYTHONPATH", raising=False)
+        environment.setenv("PYSPARK_PYTHON", str(python))
+        with started([python, "-c", WRITE_A_LAKE], folder / "log", cwd=folder) as run:
+            assert_succeeds(run)
+    lake = open_lake(folder / "lake", overrides=BRIEF, spark=spark)
+    nightly(lake, day(33))
+    return lake, folder / "later"
+
+
+def documented(checkout: Path):
+    """Return every column and setting in the reference, each with its heading."""
+    names = set()
+    for page in ("tables.md", "settings.md"):
+        for section in re.split(r"\n#+ ", (checkout / "docs" / page).read_text()):
+            cells = re.findall(r"^\| (`[^|]+`) \|", section, re.MULTILINE)
+            names |= {(section.split("\n")[0], name) for cell in cells for name in cell.split(", ")}
+    return names
+
+
+def test_every_earlier_format_has_a_release_to_test():
+    assert set(RELEASES) >= set(range(1, FORMAT_VERSION))
+
+
+def test_no_column_or_setting_has_gone(source):
+    assert ("alarms", "`evidence`") in documented(source)
+    assert documented(source) - documented(CHECKOUT) == set()
+
+
+def test_no_function_command_or_argument_has_gone(python, tmp_path):
+    then, now = (
+        set(subprocess.check_output([exe, "-c", LIST_THE_INTERFACE], cwd=tmp_path, text=True).splitlines())
+        for exe in (python, sys.executable)
+    )
+    assert {"nightly --as-of", "backtest 1 start"} <= then
+    assert then - now == set()
+
+
+def test_its_models_score_as_they_did(lakes):
+    ours, theirs = (rows(lake, "scores") for lake in lakes)
+    assert set(ours["detector"][ours["day"] == day(32)]) == set(lakes[0].settings.detectors)
+    assert set(rows(lakes[0], "models")["trained_at"]) == {day(32)}
+    pd.testing.assert_frame_equal(ours[theirs.columns], theirs, atol=1e-3)
+
+
+def test_its_lake_opens_in_every_view_and_the_report(lakes, tmp_path):
+    counts = {view: query(lakes[0], f"SELECT * FROM {view}").count() for view in read_views()}
+    assert counts["fleet_health"] == 2
+    assert write_report(lakes[0], tmp_path / "report").is_file()
