@@ -76,11 +76,15 @@ def tiled(name: str, farms: int = 1, periods: int = 1, widths: int = 1) -> Lake:
     return lake
 
 
-def measure(lake: Lake, command: str, night: pd.Timestamp) -> dict[str, float]:
-    """Return the time, the CPU time of all its processes, and the peak resident memory of each kind."""
+def measure(lake: Lake, command: str, night: pd.Timestamp | None = None) -> dict[str, float]:
+    """Return the time, the CPU time of all its processes, and the peak resident memory of each kind.
+
+    Naming the lake by a URI keeps a small one from getting the quick-starting JVM, so that all run alike.
+    """
     os.sync()  # or writing the lakes slows the first night
     started = time.monotonic()
-    arguments = [sys.executable, "-m", "rotorwatch", command, "--lake", lake.root, "--as-of", f"{night:%F}"]
+    options = ["--as-of", f"{night:%F}"] if night else ["--out", f"{lake.root}/report"]
+    arguments = [sys.executable, "-m", "rotorwatch", command, "--lake", f"file://{lake.root}", *options]
     driver = psutil.Popen(arguments, stdout=subprocess.DEVNULL)
     cpu, peak = {}, {"driver_mb": 0.0, "jvm_mb": 0.0, "worker_mb": 0.0}
     while driver.poll() is None:
@@ -113,6 +117,8 @@ def nights() -> None:
     print(f"CPU seconds for each added turbine: {(large - small)['cpu_seconds'] / 900:.3f}")
     print(f"Time, 1,000 over 100 turbines: {(large / small)['seconds']:.2f}")
     print(f"Time, 10 times the history: {(long / small)['seconds']:.2f}")
+    reports = {name: measure(lake, "report") for name, lake in lakes.items()}
+    print_table("The report of that night", pd.DataFrame(reports).T.rename_axis("lake"))
 
 
 def memory() -> None:
