@@ -17,7 +17,7 @@ from support.story import LAST, QUIET
 pytestmark = pytest.mark.slow
 
 # Each run gets further than the last. A stage of several commits dies just after the first; a stage of one
-# dies with its files begun and not committed.
+# dies with its files begun and not committed. `publish` is one small commit, which a kill cannot split.
 KILLED_AT = {
     "screen": "data_quality/**/*.parquet",
     "similarity": "similarity_variables/_delta_log/*.json",
@@ -25,7 +25,6 @@ KILLED_AT = {
     "detect": "scores/**/*.parquet",
     "alarms": "alarms/_delta_log/*.json",
     "classify": "diagnoses/_delta_log/*.json",
-    "publish": "farms/*.parquet",
 }
 
 

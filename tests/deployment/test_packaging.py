@@ -23,10 +23,14 @@ def test_the_wheel_and_git_install_the_same_files_and_only_under_rotorwatch(whee
     assert "rotorwatch/conf/deploy/submit.py" in files
 
 
-@pytest.mark.parametrize("installation", ["wheel_bin", "git_bin"])
-def test_an_installed_rotorwatch_runs_the_demo_from_another_folder(installation, request, tmp_path):
-    command = request.getfixturevalue(installation) / "rotorwatch"
-    with started([command, "demo"], tmp_path / "log", cwd=tmp_path) as demo:
+def test_the_install_from_git_has_a_working_command(git_bin, tmp_path):
+    """Its files are the wheel's, which runs the whole demo."""
+    with started([git_bin / "rotorwatch", "demo", "--help"], tmp_path / "log", cwd=tmp_path) as command:
+        assert "Simulate a small farm" in assert_succeeds(command)
+
+
+def test_an_installed_rotorwatch_runs_the_demo_from_another_folder(wheel_bin, tmp_path):
+    with started([wheel_bin / "rotorwatch", "demo"], tmp_path / "log", cwd=tmp_path) as demo:
         out = assert_succeeds(demo)
     assert "synthetic" in out
     assert {line.split()[2] for line in out.splitlines() if " alarm " in line} == {"T05", "T06"}
