@@ -117,7 +117,7 @@ def nights() -> None:
     print(f"CPU seconds for each added turbine: {(large - small)['cpu_seconds'] / 900:.3f}")
     print(f"Time, 1,000 over 100 turbines: {(large / small)['seconds']:.2f}")
     print(f"Time, 10 times the history: {(long / small)['seconds']:.2f}")
-    reports = {name: measure(lake, "report") for name, lake in lakes.items()}
+    reports = {name: measure(lake, "report") for name, lake in list(lakes.items())[:2]}
     print_table("The report of that night", pd.DataFrame(reports).T.rename_axis("lake"))
 
 
