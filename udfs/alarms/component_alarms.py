@@ -13,6 +13,7 @@ from .persistence import RECENT_DAYS, is_quiet
 
 CRITICAL_KELVIN = 10.0
 _AGREEING_DAYS = 3  # of the last ONSET_DAYS
+_EASED_DAYS = 5  # scored since the last hot one, for the evidence to say so
 
 
 def review_alarm(night: Night, case: Case) -> None:
@@ -104,6 +105,9 @@ def describe_alarm(night: Night, case: Case) -> None:
     parts = [f"{above_expected(label, own)} {_duration(hot[:, column].sum(), span)}"]
     if case.deviation > own + 1:
         parts.append(f"{case.deviation:.1f} K at its worst")
+    since_hot = night.fresh[days, turbine, column][np.flatnonzero(hot[:, columns].any(axis=1))[-1] + 1 :]
+    if (eased := np.isfinite(since_hot).sum()) >= _EASED_DAYS:
+        parts.append(f"under its threshold for the last {eased} scored days")
     if siblings > own + 1:
         parts.append(f"{siblings:.1f} K above what its sibling sensors imply")
     if np.isnan(around):

@@ -42,6 +42,17 @@ def test_an_alarm_rides_out_short_lulls_and_clears_after_a_quiet_week():
     assert story.cases() == [("alarm", "A", "gearbox", 65, 96, "recovered")]
 
 
+def test_the_evidence_says_when_an_open_alarm_has_eased_but_not_when_it_only_lacks_data():
+    def story():
+        return Story(days=80).heat("A", HYDRAULICS, 5, 60, 70)
+
+    (eased,) = story().heat("A", HYDRAULICS, 1.6, 70).judge().cases
+    assert eased.cleared_at is None
+    assert "on 10 of 20 days; under its threshold for the last 10 scored days;" in eased.evidence
+    (silent,) = story().silence("A", 70).judge().cases
+    assert "threshold" not in silent.evidence
+
+
 def test_days_without_data_clear_nothing():
     assert Story().heat("A", GEARBOX, 5, 60).silence("A", 70).cases() == [
         ("alarm", "A", "gearbox", 65, None, None)
