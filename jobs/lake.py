@@ -158,8 +158,24 @@ def computed_once(rows: DataFrame) -> DataFrame:
     """
     spark = rows.sparkSession
     shuffled = rows.repartition(spark.sparkContext.defaultParallelism)._jdf
-    plain = shuffled.queryExecution().toRdd()
+    with _settings_sent_to_tasks(spark):
+        plain = shuffled.queryExecution().toRdd()
     return DataFrame(spark._jsparkSession.internalCreateDataFrame(plain, shuffled.schema(), False), spark)
+
+
+@contextmanager
+def _settings_sent_to_tasks(spark: SparkSession) -> Iterator[None]:
+    """Spark does this for an action. Adaptive execution runs stages without one, on default settings."""
+    context = spark.sparkContext
+    settings = {key: value for key, value in spark.conf.getAll.items() if key.startswith("spark.sql.")}
+    before = {key: context.getLocalProperty(key) for key in settings}
+    try:
+        for key, value in settings.items():
+            context.setLocalProperty(key, value)
+        yield
+    finally:
+        for key, earlier in before.items():
+            context.setLocalProperty(key, earlier)  # type: ignore[arg-type]
 
 
 def together(spark: SparkSession, *tasks: Callable[[], object]) -> None:
