@@ -31,6 +31,7 @@ from rotorwatch.udfs.simulation import Fleet
 
 WORK = CHECKOUT / ".build" / "fleet"
 DAYS = 30
+PERIODS = 5  # of DAYS each: enough to fill the window that alarms look back on
 FARM = Fleet(turbines=50, days=DAYS + 1)
 BRIEF = [
     f"training.days={DAYS}",
@@ -58,11 +59,11 @@ def trained_farm() -> Lake:
     return lake
 
 
-def tiled(name: str, farms: int = 1, periods: int = 1, widths: int = 1) -> Lake:
+def tiled(name: str, farms: int = 1, periods: int = PERIODS, widths: int = 1) -> Lake:
     """Return a lake of `farms` farms, each with `widths` times the turbines and `periods` times the past."""
     source, lake = trained_farm(), empty_lake(name)
     for table in (table for table in TABLES if table.name in COPIED):
-        rows = source.read(table)
+        rows = source.read(table).repartition(lake.spark.sparkContext.defaultParallelism)
         for columns, count in ((["farm_id"], farms), (["turbine_id", "neighbour_id"], widths)):
             if named := [column for column in columns if column in rows.columns]:
                 copies = rows.withColumn("copy", F.explode(F.sequence(F.lit(1), F.lit(count))))
@@ -109,7 +110,7 @@ def nights() -> None:
     lakes = {
         "100 turbines": tiled("hundred", farms=2),
         "1,000 turbines": tiled("thousand", farms=20),
-        "100 turbines, 10 times the history": tiled("long", farms=2, periods=10),
+        "100 turbines, 10 times the history": tiled("long", farms=2, periods=10 * PERIODS),
     }
     costs = pd.DataFrame({name: measure(lake, "nightly", FARM.end) for name, lake in lakes.items()})
     print_table("One night", costs.T.rename_axis("lake"))
