@@ -32,6 +32,12 @@ def query(lake: Lake, sql: str) -> DataFrame:
         raise InputError(message) from None
 
 
+def open_views(lake: Lake, *names: str) -> list[DataFrame]:
+    """Return these views. The tables that they share are opened once."""
+    _register_named(lake, " ".join(names), read_views(), set())
+    return [lake.spark.table(name) for name in names]
+
+
 def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]) -> None:
     """Open only what the text names, because each Delta table takes a moment."""
     words = set(re.findall(r"\w+", sql.lower()))

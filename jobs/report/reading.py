@@ -11,7 +11,7 @@ from ..alarm_tables import DEVIATIONS
 from ..input_tables import EVENTS
 from ..lake import Lake
 from ..model_tables import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
-from ..query import query
+from ..query import open_views
 from ..roster import KEY
 from ..similarity import nearest
 from ..sql_text import days_between, literal, one_of
@@ -34,6 +34,7 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
     neighbours, estimator = nearest(lake, list(farms["farm_id"])), f"detector = {literal(BASELINE_DETECTOR)}"
     # Of the other detectors, a page shows the voters' levels and everyone's abnormal days.
     charted = f"{estimator} OR {one_of('detector', lake.settings.alarms.voters)} OR is_abnormal"
+    health, cases, quality = open_views(lake, "fleet_health", "cases", "model_quality")
     return {
         "scores": lake.read(SCORES)
         .where(f"({daily}) AND score IS NOT NULL AND ({charted})")
@@ -43,11 +44,9 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
         "events": lake.read(EVENTS)
         .where(f"{one_of('kind', REPAIR_EVENTS)} AND ({logged})")
         .select(*KEY, "component", "kind", "started_at", "remark"),
-        "fleet_health": query(lake, "SELECT * FROM fleet_health"),
-        "cases": query(lake, "SELECT * FROM cases").where(lasting),
-        "model_quality": query(lake, "SELECT * FROM model_quality").where(
-            f"{estimator} OR status != 'trained'"
-        ),
+        "fleet_health": health,
+        "cases": cases.where(lasting),
+        "model_quality": quality.where(f"{estimator} OR status != 'trained'"),
         "similarity": neighbours,
         "similarity_variables": lake.read(SIMILARITY_VARIABLES).join(
             F.broadcast(neighbours.select(*KEY, "neighbour_id").distinct()),

@@ -15,7 +15,7 @@ from ..grouping import Group, map_groups
 from ..input_tables import EVENTS
 from ..lake import Lake, collect
 from ..progress import known_turbines
-from ..query import query
+from ..query import open_views
 from ..roster import farm_roster
 from ..run_tables import FARMS
 from ..simulate import SIMULATED_FLEET
@@ -52,14 +52,11 @@ def write_report(lake: Lake, out: str | Path, farms: Sequence[str] = (), days: i
     here = one_of("farm_id", nights["farm_id"])
     with replacing(folder) as draft:
         entries = list(_write_turbine_pages(lake, nights, edition, draft / PAGES))
-        changes = collect(query(lake, "SELECT * FROM new_since_yesterday").where(here))
-        shifts = query(
-            lake,
-            "SELECT farm_id, raised_at, evidence FROM cases WHERE kind = 'farm_shift' AND cleared_at IS NULL",
-        )
+        changes, cases = (view.where(here) for view in open_views(lake, "new_since_yesterday", "cases"))
+        shifts = cases.where("kind = 'farm_shift' AND cleared_at IS NULL")
         write_text(
             draft / edition.fleet_page,
-            fleet_page(entries, nights, changes, collect(shifts.where(here)), edition),
+            fleet_page(entries, nights, collect(changes), collect(shifts), edition),
         )
         if is_backtest:
             results, incidents, alarms = (
