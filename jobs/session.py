@@ -31,10 +31,11 @@ _REQUIRED = {
     # quadratic time. The limit on rows still bounds a batch.
     "spark.sql.execution.arrow.maxBytesPerBatch": str(2**31 - 1),
 }
+_CODE_MODE = "spark.sql.codegen.factoryMode"
 # On little data, generating code and optimising a query take longer than running it.
 _LITTLE_DATA = {
     "spark.sql.codegen.wholeStage": "false",
-    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+    _CODE_MODE: "NO_CODEGEN",
     "spark.sql.adaptive.enabled": "false",
     "spark.sql.constraintPropagation.enabled": "false",
 }
@@ -68,6 +69,17 @@ def prepare(spark: SparkSession) -> SparkSession:
     for key, value in _REQUIRED.items():
         spark.conf.set(key, value)
     return spark
+
+
+@contextmanager
+def generating_code(spark: SparkSession) -> Iterator[None]:
+    """Compile expressions even in a short-lived session, for work that has many of them for each row."""
+    before = str(spark.conf.get(_CODE_MODE))
+    spark.conf.set(_CODE_MODE, "FALLBACK")
+    try:
+        yield
+    finally:
+        spark.conf.set(_CODE_MODE, before)
 
 
 def is_local(master: str) -> bool:

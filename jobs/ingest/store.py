@@ -11,6 +11,7 @@ from pyspark.sql import functions as F
 from ...udfs.reading.settings import ExportSettings
 from ..input_tables import EVENTS, SCADA, SCADA_NON_CHANNELS
 from ..lake import Lake, cached, collect, conform
+from ..session import generating_code
 from ..sql_text import identifier, literal, one_of
 from .turbines import refresh_turbines, rows_since
 
@@ -30,7 +31,7 @@ def write_scada(lake: Lake, rows: DataFrame, settings: ExportSettings | None = N
             written, corrected = _upsert(lake, rows, extent, channels) if len(extent) else (0, 0)
         else:
             # Nothing can overlap, so the rows are computed only once.
-            lake.append(SCADA, _for_storage(lake, _stamped(lake, rows)))
+            _store(lake, _stamped(lake, rows))
             extent = _extent(lake.read(SCADA))
             written = int(extent["rows"].sum())
         if len(extent):
@@ -83,7 +84,7 @@ def _upsert(lake: Lake, rows: DataFrame, extent: pd.DataFrame, channels: Sequenc
         f"ts <= {literal(last)} AND month <= {literal(last.date())}"
     )
     if nearby.isEmpty():
-        lake.append(SCADA, _for_storage(lake, _stamped(lake, rows)))
+        _store(lake, _stamped(lake, rows))
         return int(extent["rows"].sum()), 0
     changes = _stamped(lake, _changes(rows, nearby, channels))
     with cached(changes):
@@ -97,9 +98,9 @@ def _upsert(lake: Lake, rows: DataFrame, extent: pd.DataFrame, channels: Sequenc
                 for month, farms in touched.groupby("month")["farm_id"]
             )
             kept = lake.read(SCADA).where(where).join(fresh, list(SCADA.key), "left_anti")
-            lake.replace(SCADA, _for_storage(lake, kept.unionByName(fresh, allowMissingColumns=True)), where)
+            _store(lake, kept.unionByName(fresh, allowMissingColumns=True), where)
         elif len(touched):
-            lake.append(SCADA, _for_storage(lake, fresh))
+            _store(lake, fresh)
     return int(touched["written"].sum()), int(touched["corrected"].sum())
 
 
@@ -123,6 +124,15 @@ def _changes(rows: DataFrame, stored: DataFrame, channels: Sequence[str]) -> Dat
 def _stamped(lake: Lake, rows: DataFrame) -> DataFrame:
     # Creating the table is its version 0.
     return conform(SCADA, rows.withColumn("load_id", F.lit(max(lake.version(SCADA), 0) + 1)))
+
+
+def _store(lake: Lake, rows: DataFrame, replacing: str | None = None) -> None:
+    # Interpreted, Delta's statistics of a row take time quadratic in its columns.
+    with generating_code(lake.spark):
+        if replacing:
+            lake.replace(SCADA, _for_storage(lake, rows), replacing)
+        else:
+            lake.append(SCADA, _for_storage(lake, rows))
 
 
 def _for_storage(lake: Lake, rows: DataFrame) -> DataFrame:

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from rotorwatch import open_lake
+from rotorwatch.jobs.session import generating_code
 
 
 def simulate(tmp_path, *options, **environment):
@@ -38,3 +39,11 @@ def test_a_repository_without_the_jars_names_the_settings_for_closed_networks(tm
 
 def test_the_callers_session_is_used(spark, tmp_path):
     assert open_lake(tmp_path).spark is spark
+
+
+def test_generating_code_ends_with_its_block_even_on_an_error(spark):
+    mode = "spark.sql.codegen.factoryMode"
+    with pytest.raises(ZeroDivisionError), generating_code(spark):
+        inside = spark.conf.get(mode)
+        raise ZeroDivisionError
+    assert (inside, spark.conf.get(mode)) == ("FALLBACK", "NO_CODEGEN")
