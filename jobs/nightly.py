@@ -36,7 +36,7 @@ def nightly(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -
             catch_up(run, turbines, night)
         except InputError as error:
             raise refusal or error from None
-        if run.first_nights and maintenance.is_due(lake, night):
+        if maintenance.is_due(lake, night):
             with run.stage("maintain", night) as counts:
                 counts.update(maintenance.maintain(lake))
         if refusal:

@@ -1,9 +1,11 @@
 """Killing the driver in the stages of a night that trains and raises an alarm."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from deltalake import write_deltalake
 
 from rotorwatch import nightly, query
 from rotorwatch.jobs.ingest.store import write_events
@@ -12,7 +14,7 @@ from rotorwatch.jobs.lake import collect
 from support.fleet import day
 from support.lakes import RESULTS, assert_same_results, rows
 from support.processes import assert_succeeds, nightly_command, started, wait_until
-from support.story import LAST, QUIET
+from support.story import LAST, QUIET, story_rows
 
 pytestmark = pytest.mark.slow
 
@@ -28,14 +30,14 @@ KILLED_AT = {
 }
 
 
-def kill_at(lake, pattern, log):
-    """Run the last night until a new file matches. Creating a table does not count."""
+def kill_at(lake, pattern, log, night=LAST):
+    """Run a night until a new file matches. Creating a table does not count."""
 
     def files():
         return {file for file in Path(lake.root).glob(pattern) if file.stem.strip("0")}
 
     before = files()
-    with started(nightly_command(lake, day(LAST), log.parent), log) as run:
+    with started(nightly_command(lake, day(night), log.parent), log) as run:
         wait_until(lambda: files() - before, run)
 
 
@@ -94,3 +96,30 @@ def test_a_night_that_is_judged_again_leaves_the_views_until_it_is_whole(story, 
     assert set(after["as_of"]) == {day(LAST)}
     assert set(after["n"]) == {0}
     assert "alarm" not in set(after["status"])
+
+
+def test_a_night_killed_as_it_pulls_and_as_it_maintains_ends_like_an_undisturbed_one(
+    story, copy_of, tmp_path
+):
+    night = LAST + 2  # the third training, after which the first models are dropped
+    write_deltalake(
+        tmp_path / "theirs", story_rows(LAST, night).query("farm_id == 'sim01'").reset_index(drop=True)
+    )
+    sources = [{"table": f"{tmp_path}/theirs", "farm": "sim01"}]
+    settings = (
+        f"sources={json.dumps(sources)}",
+        "storage.maintain_every_days=1",
+        "storage.keep_model_versions=2",
+    )
+    lake, undisturbed = (copy_of(story(LAST), *settings) for _ in range(2))
+    nightly(undisturbed, day(night))
+
+    kill_at(lake, "scada/_delta_log/*.json", tmp_path / "pull.log", night)
+    assert "screen to" not in (tmp_path / "pull.log").read_text()
+    with started(nightly_command(lake, day(night), tmp_path), tmp_path / "maintain.log") as run:
+        wait_until(lambda: "maintain to" in run.log.read_text(), run)
+    assert len(rows(lake, "models")) > len(rows(undisturbed, "models"))
+    nightly(lake, day(night))
+
+    assert rows(lake, "scada")["ts"].max() > day(LAST)
+    assert_same_results(lake, undisturbed, (*RESULTS, "scada", "turbines", "farms"))
