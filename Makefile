@@ -35,7 +35,7 @@ slow-others:
 	$(BIN)/pytest -m 'slow and not story'
 
 slow-petastorm:
-	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/test_feeding.py
+	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/learning/test_feeding.py
 
 # The report is tested in a browser. Off Debian, install Chromium or Chrome yourself.
 chromium:

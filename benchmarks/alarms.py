@@ -19,9 +19,9 @@ from real_data import CHECKOUT, DATA, data_file
 from rejudging import Recording
 
 import rotorwatch
-from rotorwatch.jobs.lake import Lake
-from rotorwatch.jobs.session import get_spark
+from rotorwatch.jobs.lake.storage import Lake
 from rotorwatch.jobs.settings import SparkSettings
+from rotorwatch.jobs.spark.session import get_spark
 from rotorwatch.udfs.alarms.costs import read_costs
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.detectors import DETECTORS

@@ -8,15 +8,15 @@ import pandas as pd
 from measuring import print_table
 from real_data import FARMS, Farm, split_farm, with_heat
 
-from rotorwatch.udfs.accuracy import fit_metrics
+from rotorwatch.udfs.core.turbine import TurbineData
 from rotorwatch.udfs.detectors.base import Peer
-from rotorwatch.udfs.detectors.csem import CombinedLstm
-from rotorwatch.udfs.detectors.csem_settings import CsemSettings
-from rotorwatch.udfs.similarity import gamma, time_series_similarity
-from rotorwatch.udfs.similarity_settings import SimilaritySettings
-from rotorwatch.udfs.training_settings import TrainingSettings
-from rotorwatch.udfs.turbine import TurbineData
-from rotorwatch.udfs.variable_sets import forest_importances, macro_variables, variable_set
+from rotorwatch.udfs.detectors.csem.detector import CombinedLstm
+from rotorwatch.udfs.detectors.csem.settings import CsemSettings
+from rotorwatch.udfs.learning.accuracy import fit_metrics
+from rotorwatch.udfs.learning.settings import TrainingSettings
+from rotorwatch.udfs.similarity.settings import SimilaritySettings
+from rotorwatch.udfs.similarity.tss import gamma, time_series_similarity
+from rotorwatch.udfs.similarity.variable_sets import forest_importances, macro_variables, variable_set
 
 SHORT_DAYS, FAULT_KELVIN = 35, 10
 PLAIN = {"calibrate": False, "prune": False}

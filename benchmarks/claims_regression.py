@@ -10,13 +10,14 @@ from measuring import print_table
 from real_data import FARMS, split_farm
 
 from rotorwatch.jobs.settings import Settings, load_settings
-from rotorwatch.udfs.arrays import FloatArray
-from rotorwatch.udfs.detectors import combination, selected_inputs
-from rotorwatch.udfs.detectors.regression import Lessons, residuals
-from rotorwatch.udfs.model import prefixed
-from rotorwatch.udfs.regressors import fit_net
-from rotorwatch.udfs.sampling import draw_rows
-from rotorwatch.udfs.turbine import TurbineData
+from rotorwatch.udfs.core.arrays import FloatArray
+from rotorwatch.udfs.core.model import prefixed
+from rotorwatch.udfs.core.turbine import TurbineData
+from rotorwatch.udfs.detectors.combination import detector as combination
+from rotorwatch.udfs.detectors.regression.examples import Lessons, residuals
+from rotorwatch.udfs.detectors.selected_inputs import detector as selected_inputs
+from rotorwatch.udfs.learning.regressors import fit_net
+from rotorwatch.udfs.learning.sampling import draw_rows
 
 # At the published sizes, only the signal that both papers report on.
 BEARING = [f"{name}.signals=[generator_bearing_2_temp]" for name in ("combination", "selected_inputs")]

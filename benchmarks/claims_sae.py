@@ -7,9 +7,9 @@ from measuring import print_table, timed
 from real_data import edp_failures, read_farm, utc, with_heat, without_failures
 
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.detectors.cascaded_sae import OVERALL, CascadedSae
-from rotorwatch.udfs.model import Model
-from rotorwatch.udfs.turbine import DAY, TurbineData
+from rotorwatch.udfs.core.model import Model
+from rotorwatch.udfs.core.turbine import DAY, TurbineData
+from rotorwatch.udfs.detectors.cascaded_sae.detector import OVERALL, CascadedSae
 
 START = utc("2016-06-01")
 WARNING, CLEAR = 30 * DAY, 60 * DAY

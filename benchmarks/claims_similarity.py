@@ -14,9 +14,9 @@ from scipy.spatial.distance import squareform
 from scipy.stats import spearmanr, zscore
 from tslearn.metrics.cycc import normalized_cc
 
-from rotorwatch.udfs.arrays import FloatArray
-from rotorwatch.udfs.similarity import time_series_similarity
-from rotorwatch.udfs.turbine import DAY
+from rotorwatch.udfs.core.arrays import FloatArray
+from rotorwatch.udfs.core.turbine import DAY
+from rotorwatch.udfs.similarity.tss import time_series_similarity
 
 STARTS, DAYS = {"edp": utc("2016-01-01"), "la_haute_borne": utc("2017-08-09")}, 120
 VARIABLES = [

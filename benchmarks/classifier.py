@@ -21,8 +21,8 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
-from rotorwatch.jobs.models import make_detector
 from rotorwatch.jobs.settings import Settings, load_settings
+from rotorwatch.jobs.stages.models import make_detector
 from rotorwatch.udfs.alarms.farm import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.classification.classifier import Classifier, fit
@@ -31,9 +31,9 @@ from rotorwatch.udfs.classification.features import matrix, pattern_columns, sha
 from rotorwatch.udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods
 from rotorwatch.udfs.classification.lessons import Example, make_lessons
 from rotorwatch.udfs.classification.settings import ClassifierSettings
-from rotorwatch.udfs.screening import daily_quality, screen
+from rotorwatch.udfs.core.turbine import DAY
+from rotorwatch.udfs.screening.flags import daily_quality, screen
 from rotorwatch.udfs.simulation import Fleet, logged_events, signals, truth
-from rotorwatch.udfs.turbine import DAY
 
 SETTINGS = load_settings(["demo"])
 GLOSSARY = SETTINGS.glossary

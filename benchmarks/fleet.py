@@ -21,12 +21,12 @@ from pyspark.sql import functions as F
 from real_data import CHECKOUT
 
 import rotorwatch
-from rotorwatch.jobs.input_tables import SCADA
-from rotorwatch.jobs.lake import Lake
-from rotorwatch.jobs.session import get_spark
+from rotorwatch.jobs.lake.storage import Lake
+from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.lake.tables.inputs import SCADA
 from rotorwatch.jobs.settings import SparkSettings
 from rotorwatch.jobs.simulate import simulate
-from rotorwatch.jobs.tables import TABLES
+from rotorwatch.jobs.spark.session import get_spark
 from rotorwatch.udfs.simulation import Fleet
 
 WORK = CHECKOUT / ".build" / "fleet"

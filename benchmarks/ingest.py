@@ -18,11 +18,11 @@ import pyarrow as pa
 from pyarrow import csv
 
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.channels import KNOWN_CHANNELS, Glossary
+from rotorwatch.udfs.core.channels import KNOWN_CHANNELS, Glossary
 from rotorwatch.udfs.reading.reader import Reader
 from rotorwatch.udfs.reading.records import Report
 from rotorwatch.udfs.reading.settings import ExportSettings
-from rotorwatch.udfs.reading.tidying import Tidying, tidy
+from rotorwatch.udfs.reading.signals.tidying import Tidying, tidy
 
 TEMPERATURES = [
     name for name, channel in KNOWN_CHANNELS.items() if channel.component and channel.is_temperature
@@ -56,7 +56,7 @@ def read(path: Path) -> tuple[float, float]:
 
 def load(path: Path) -> float:
     """Return the seconds that a load into an empty lake takes."""
-    from rotorwatch.jobs.commands.options import connect
+    from rotorwatch.jobs.cli.options import connect
     from rotorwatch.jobs.ingest import ingest
 
     with tempfile.TemporaryDirectory() as folder:

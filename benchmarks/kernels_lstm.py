@@ -13,10 +13,8 @@ import torch
 from measuring import print_table, timed
 from real_data import busiest, read_farm, without_failures
 
-from rotorwatch.udfs.arrays import FloatArray, IntArray
-from rotorwatch.udfs.detectors.csem_own import operating_inputs, target_signals
-from rotorwatch.udfs.detectors.csem_settings import CsemSettings
-from rotorwatch.udfs.lstm import (
+from rotorwatch.udfs.core.arrays import FloatArray, IntArray
+from rotorwatch.udfs.detectors.csem.lstm import (
     LstmPlan,
     TwoLayerLstm,
     estimate_days,
@@ -25,10 +23,12 @@ from rotorwatch.udfs.lstm import (
     train_lstm,
     untrained,
 )
-from rotorwatch.udfs.networks import seeded
-from rotorwatch.udfs.sampling import centre_and_spread
-from rotorwatch.udfs.training import validation_rows
-from rotorwatch.udfs.training_settings import TrainingSettings
+from rotorwatch.udfs.detectors.csem.settings import CsemSettings
+from rotorwatch.udfs.detectors.csem.sub_model import operating_inputs, target_signals
+from rotorwatch.udfs.learning.history import validation_rows
+from rotorwatch.udfs.learning.networks import seeded
+from rotorwatch.udfs.learning.sampling import centre_and_spread
+from rotorwatch.udfs.learning.settings import TrainingSettings
 
 PLAN = LstmPlan(hidden=CsemSettings().hidden)
 BATCH, USUAL_RATE, MOST_EPOCHS, PATIENCE = 64, 1e-3, 40, 5

@@ -8,9 +8,9 @@ import pandas as pd
 from dtaidistance import dtw
 from measuring import print_table, timed
 
-from rotorwatch.udfs.arrays import FloatArray
-from rotorwatch.udfs.screening import screen
-from rotorwatch.udfs.similarity import time_series_similarity
+from rotorwatch.udfs.core.arrays import FloatArray
+from rotorwatch.udfs.screening.flags import screen
+from rotorwatch.udfs.similarity.tss import time_series_similarity
 from rotorwatch.udfs.simulation import Fleet, signals
 
 TURBINES, DAYS, STEPS_PER_DAY = 100, 365, 144

@@ -18,10 +18,10 @@ from measuring import print_table, timed, use_one_thread
 from real_data import CHECKOUT, busiest, read_farm, without_failures
 
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.core.model import Model
+from rotorwatch.udfs.core.turbine import DAY, TurbineData
 from rotorwatch.udfs.detectors import DETECTORS, detector_class
 from rotorwatch.udfs.detectors.base import WARM_UP_DAYS, Detector, Peer
-from rotorwatch.udfs.model import Model
-from rotorwatch.udfs.turbine import DAY, TurbineData
 
 RIVAL = "energy-fault-detector==0.8.1"
 NIGHTS = 30

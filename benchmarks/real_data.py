@@ -9,12 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.arrays import FloatArray
-from rotorwatch.udfs.exclusion import healthy_history, unhealthy_periods
+from rotorwatch.udfs.core.arrays import FloatArray
+from rotorwatch.udfs.core.turbine import DAY, Turbine, TurbineData
+from rotorwatch.udfs.learning.exclusion import healthy_history, unhealthy_periods
+from rotorwatch.udfs.learning.settings import TrainingSettings
 from rotorwatch.udfs.reading.frames import read_export
-from rotorwatch.udfs.screening import screen
-from rotorwatch.udfs.training_settings import TrainingSettings
-from rotorwatch.udfs.turbine import DAY, Turbine, TurbineData
+from rotorwatch.udfs.screening.flags import screen
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("ROTORWATCH_DATA", CHECKOUT.parent / "shared" / "data"))

@@ -9,15 +9,15 @@ from pathlib import Path
 import pandas as pd
 from deltalake import DeltaTable
 
-from rotorwatch.jobs.arrow import to_pandas
+from rotorwatch.jobs.spark.arrow import to_pandas
 from rotorwatch.udfs.alarms.cases import Case
 from rotorwatch.udfs.alarms.farm import FarmRecords
 from rotorwatch.udfs.alarms.hindcast import unpack_hindcast
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
-from rotorwatch.udfs.channels import Glossary
+from rotorwatch.udfs.core.channels import Glossary
+from rotorwatch.udfs.core.turbine import DAY
 from rotorwatch.udfs.reading.settings import REPAIR_EVENTS
-from rotorwatch.udfs.turbine import DAY
 
 
 def read(path: Path) -> pd.DataFrame:

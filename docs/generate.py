@@ -9,9 +9,9 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.lake.views import read_views
 from rotorwatch.jobs.settings import Settings, setting_fields
-from rotorwatch.jobs.tables import TABLES
-from rotorwatch.jobs.views import read_views
 
 _NOTE = "<!-- Written by docs/generate.py. Change the code, then run that. -->"
 _BOUNDS = {"gt": "above", "ge": "from", "lt": "below", "le": "up to"}

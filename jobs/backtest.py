@@ -10,21 +10,21 @@ import pandas as pd
 from ..udfs.alarms.evaluation import Costs, evaluate, match_incidents
 from ..udfs.alarms.farm import FarmRecords
 from ..udfs.alarms.judge import judge_nights
-from ..udfs.errors import InputError
+from ..udfs.core.errors import InputError
 from ..udfs.reading.settings import REPAIR_EVENTS
-from .alarm_tables import ALARMS, TURBINE_HEALTH
-from .backtest_tables import BACKTEST_INCIDENTS, BACKTEST_RESULTS
-from .grouping import Group, map_groups
-from .input_tables import EVENTS
-from .lake import Lake, collect
-from .model_tables import DATA_QUALITY, SCORES
+from .lake.sql_text import days_between, one_of
+from .lake.storage import Lake, collect
+from .lake.tables.alarms import ALARMS, TURBINE_HEALTH
+from .lake.tables.backtests import BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from .lake.tables.inputs import EVENTS
+from .lake.tables.models import DATA_QUALITY, SCORES
 from .nightly import catch_up
-from .nights import Night, parse_period
-from .progress import known_turbines
-from .roster import KEY, events_before, farm_roster
-from .runs import new_id, recorded
+from .planning.backlog import known_turbines
+from .planning.dates import Night, parse_period
+from .planning.roster import KEY, events_before, farm_roster
+from .planning.runs import new_id, recorded
 from .settings import Settings
-from .sql_text import days_between, one_of
+from .spark.grouping import Group, map_groups
 
 log = logging.getLogger(__name__)
 

@@ -2,12 +2,12 @@
 
 import logging
 
+from ..udfs.core.turbine import DAY
 from ..udfs.simulation import Disturbance, Fault, Fleet
-from ..udfs.turbine import DAY
-from .lake import Lake
+from .lake.storage import Lake
 from .nightly import catch_up
-from .progress import known_turbines
-from .runs import recorded
+from .planning.backlog import known_turbines
+from .planning.runs import recorded
 from .simulate import simulate
 
 log = logging.getLogger(__name__)

@@ -7,12 +7,12 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ..udfs.alarms.settings import Verdict
-from ..udfs.errors import InputError
-from ..udfs.turbine import DAY
-from .alarm_tables import ALARM_FEEDBACK, ALARMS
-from .lake import Lake, collect
-from .run_tables import FARMS
-from .sql_text import literal
+from ..udfs.core.errors import InputError
+from ..udfs.core.turbine import DAY
+from .lake.sql_text import literal
+from .lake.storage import Lake, collect
+from .lake.tables.alarms import ALARM_FEEDBACK, ALARMS
+from .lake.tables.runs import FARMS
 
 
 def record_feedback(

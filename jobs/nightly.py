@@ -5,24 +5,32 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from ..udfs.errors import InputError
-from ..udfs.turbine import DAY
-from . import maintenance
-from .alarms import judge_farms
-from .classify import classify_alarms
-from .detect import score_days
+from ..udfs.core.errors import InputError
+from ..udfs.core.turbine import DAY
 from .ingest import pull_sources
-from .lake import Lake, collect
-from .model_tables import MODELS, SIMILARITY
-from .nights import Night
-from .progress import Backlog, find_backlog, known_turbines, publish, reporting_farms, resolve_night, withdraw
-from .roster import Roster
-from .runs import Run, recorded
-from .schedule import due_nights, tonight
-from .screen import screen_days
-from .similarity import compare_turbines
-from .sql_text import literal
-from .train import train_turbines, unfinished
+from .lake.sql_text import literal
+from .lake.storage import Lake, collect
+from .lake.tables.models import MODELS, SIMILARITY
+from .planning.backlog import (
+    Backlog,
+    find_backlog,
+    known_turbines,
+    publish,
+    reporting_farms,
+    resolve_night,
+    withdraw,
+)
+from .planning.dates import Night
+from .planning.roster import Roster
+from .planning.runs import Run, recorded
+from .planning.schedule import due_nights, tonight
+from .stages import maintenance
+from .stages.alarms import judge_farms
+from .stages.classify import classify_alarms
+from .stages.detect import score_days
+from .stages.screen import screen_days
+from .stages.similarity import compare_turbines
+from .stages.train import train_turbines, unfinished
 
 log = logging.getLogger(__name__)
 

@@ -12,16 +12,16 @@ from pydantic.fields import FieldInfo
 
 from .. import conf
 from ..udfs.alarms.settings import AlarmSettings
-from ..udfs.channels import ChannelSettings, Glossary
 from ..udfs.classification.settings import ClassifierSettings
+from ..udfs.core.channels import ChannelSettings, Glossary
+from ..udfs.core.errors import InputError
+from ..udfs.core.settings import Section
 from ..udfs.detectors import DETECTORS
 from ..udfs.detectors.settings import DetectorSettings
-from ..udfs.errors import InputError
+from ..udfs.learning.settings import TrainingSettings
 from ..udfs.reading.settings import ReadingSettings
-from ..udfs.screening_settings import ScreeningSettings
-from ..udfs.section import Section
-from ..udfs.similarity_settings import SimilaritySettings
-from ..udfs.training_settings import TrainingSettings
+from ..udfs.screening.settings import ScreeningSettings
+from ..udfs.similarity.settings import SimilaritySettings
 
 
 class SparkSettings(Section):

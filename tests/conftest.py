@@ -26,7 +26,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def spark():
-    from rotorwatch.jobs.session import get_spark
+    from rotorwatch.jobs.spark.session import get_spark
 
     return get_spark(SparkSettings(master="local[2]"), short_lived=True)
 
@@ -34,7 +34,7 @@ def spark():
 @pytest.fixture(scope="session")
 def new_lake(spark, tmp_path_factory):
     """Return a function that opens an empty lake with the given presets and `key=value` settings."""
-    from rotorwatch.jobs.lake import Lake
+    from rotorwatch.jobs.lake.storage import Lake
 
     def open_lake(*overrides, configs=()):
         return Lake(spark, tmp_path_factory.mktemp("lake"), load_settings(configs, overrides))
@@ -46,7 +46,7 @@ def new_lake(spark, tmp_path_factory):
 def demo_lake(spark):
     """The lake that the demo leaves, for reading only."""
     from rotorwatch.jobs.demo import run_demo
-    from rotorwatch.jobs.lake import Lake
+    from rotorwatch.jobs.lake.storage import Lake
 
     settings = load_settings(["demo"])
     return Lake(spark, kept("demo", lambda folder: run_demo(Lake(spark, folder, settings))), settings)
@@ -55,7 +55,7 @@ def demo_lake(spark):
 @pytest.fixture(scope="session")
 def copy_of(spark, tmp_path_factory):
     """Return a function that copies a lake, and opens the copy with further `key=value` settings."""
-    from rotorwatch.jobs.lake import Lake
+    from rotorwatch.jobs.lake.storage import Lake
 
     def copy(lake, *overrides):
         folder = tmp_path_factory.mktemp("copy")
@@ -82,7 +82,7 @@ def cli(monkeypatch, capsys):
 @pytest.fixture(scope="session")
 def story(spark):
     """Return a function that gives the story's lake after a night, or with None before any. Read only."""
-    from rotorwatch.jobs.lake import Lake
+    from rotorwatch.jobs.lake.storage import Lake
     from rotorwatch.jobs.nightly import nightly
     from support.fleet import day
     from support.story import FIRST, LAST, SETTINGS, load, story_rows

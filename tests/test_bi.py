@@ -7,7 +7,7 @@ import duckdb
 import pytest
 from deltalake import DeltaTable
 
-from rotorwatch.jobs.tables import TABLES
+from rotorwatch.jobs.lake.tables import TABLES
 from support.shared import CHECKOUT
 
 

@@ -16,10 +16,10 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from ...udfs.errors import InputError
-from ...udfs.reading.paths import Found, find_local, is_hidden
+from ...udfs.core.errors import InputError
+from ...udfs.reading.files.paths import Found, find_local, is_hidden
 from ...udfs.reading.reader import Reader
-from ..lake import Lake
+from ..lake.storage import Lake
 
 _TASK_BYTES = 128 * 2**20
 # Opening a file and working out its layout costs about as much as reading this many bytes.

@@ -11,9 +11,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.reading.records import GROUP_BITS, Report
-from ..input_tables import LOADS, SET_ASIDE
-from ..lake import Lake
-from ..schema import Table
+from ..lake.storage import Lake
+from ..lake.tables.inputs import LOADS, SET_ASIDE
+from ..lake.tables.schema import Table
 
 
 def record_load(

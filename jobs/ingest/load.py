@@ -10,12 +10,12 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from ...udfs.errors import InputError
+from ...udfs.core.errors import InputError
 from ...udfs.reading.reader import Reader, check_reports
 from ...udfs.reading.records import GROUP_BITS, Report, combine
-from ...udfs.reading.tidying import Tidying, tidy
-from ..input_tables import EVENTS, SCADA
-from ..lake import Lake, cached
+from ...udfs.reading.signals.tidying import Tidying, tidy
+from ..lake.storage import Lake, cached
+from ..lake.tables.inputs import EVENTS, SCADA
 from .inputs import file_records, find_inputs
 from .ledger import record_load
 from .store import write_events, write_scada

@@ -15,11 +15,11 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from ...udfs.errors import InputError
+from ...udfs.core.errors import InputError
 from ...udfs.reading.reader import Reader
 from ...udfs.reading.settings import SourceSettings
-from ..input_tables import LOADS
-from ..lake import Lake
+from ..lake.storage import Lake
+from ..lake.tables.inputs import LOADS
 from .inputs import is_catalog_table, is_uri
 from .load import Loaded, load
 from .tables import open_table, table_records

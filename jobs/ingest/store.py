@@ -9,10 +9,10 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.reading.settings import ExportSettings
-from ..input_tables import EVENTS, SCADA, SCADA_NON_CHANNELS
-from ..lake import Lake, cached, collect, conform
-from ..session import generating_code
-from ..sql_text import identifier, literal, one_of
+from ..lake.sql_text import identifier, literal, one_of
+from ..lake.storage import Lake, cached, collect, conform
+from ..lake.tables.inputs import EVENTS, SCADA, SCADA_NON_CHANNELS
+from ..spark.session import generating_code
 from .turbines import refresh_turbines, rows_since
 
 

@@ -9,16 +9,16 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import AtomicType, BinaryType, VariantType
 
-from ...udfs.errors import InputError
+from ...udfs.core.errors import InputError
+from ...udfs.reading.files.header import distinct_names
+from ...udfs.reading.files.limits import check_columns
 from ...udfs.reading.findings import Findings
-from ...udfs.reading.header import distinct_names
-from ...udfs.reading.limits import check_columns
-from ...udfs.reading.logs import LogLayout
+from ...udfs.reading.logs.entries import LogLayout
 from ...udfs.reading.reader import Reader
 from ...udfs.reading.records import TABLE_BITS, Report
 from ...udfs.reading.table import CHUNK_CELLS, Chunk, RawTable, batch_chunk
-from ..lake import Lake
-from ..sql_text import identifier
+from ..lake.sql_text import identifier
+from ..lake.storage import Lake
 from .inputs import is_catalog_table
 
 _SAMPLE_ROWS = 5000

@@ -7,13 +7,13 @@ import pandas as pd
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from ...udfs.channels import KNOWN_CHANNELS
-from ...udfs.reading.intervals import USUAL_SECONDS, usual_interval
+from ...udfs.core.channels import KNOWN_CHANNELS
+from ...udfs.core.turbine import Turbine
 from ...udfs.reading.settings import ExportSettings
-from ...udfs.turbine import Turbine
-from ..input_tables import SCADA, TURBINES
-from ..lake import Lake, collect
-from ..sql_text import literal, one_of
+from ...udfs.reading.time.intervals import USUAL_SECONDS, usual_interval
+from ..lake.sql_text import literal, one_of
+from ..lake.storage import Lake, collect
+from ..lake.tables.inputs import SCADA, TURBINES
 
 _KEY = list(TURBINES.key)
 # A load is measured together with the days before it, so that a night's cost does not grow with history.

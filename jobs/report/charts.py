@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
-from ...udfs.channels import Channel, Glossary
+from ...udfs.core.channels import Channel, Glossary
 from . import plotting as plot
 from .farm import TurbineRows
 from .plotting import AMBER, BLUE, GREEN, GREY, GRID, INK, PALE, PINK, RED, VIOLET

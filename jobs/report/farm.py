@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...udfs.alarms.cases import urgency
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
-from ...udfs.turbine import DAY
+from ...udfs.core.turbine import DAY
 from .rendering import Record, records
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...udfs.errors import InputError
+from ...udfs.core.errors import InputError
 
 INDEX, FLEET, PAGES, ASSETS = "index.html", "fleet.html", "turbines", "assets"
 _MARK = ".rotorwatch-report"

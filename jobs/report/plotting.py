@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...udfs.turbine import DAY
+from ...udfs.core.turbine import DAY
 from .rendering import Record, words
 
 INK, GREY, PALE, GRID = "#1c2733", "#78848f", "#c9d1d9", "#eceff2"

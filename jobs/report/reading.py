@@ -5,16 +5,16 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.core.turbine import DAY
 from ...udfs.reading.settings import REPAIR_EVENTS
-from ...udfs.turbine import DAY
-from ..alarm_tables import DEVIATIONS
-from ..input_tables import EVENTS
-from ..lake import Lake
-from ..model_tables import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
-from ..query import open_views
-from ..roster import KEY
-from ..similarity import nearest
-from ..sql_text import days_between, literal, one_of
+from ..lake.query import open_views
+from ..lake.sql_text import days_between, literal, one_of
+from ..lake.storage import Lake
+from ..lake.tables.alarms import DEVIATIONS
+from ..lake.tables.inputs import EVENTS
+from ..lake.tables.models import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
+from ..planning.roster import KEY
+from ..stages.similarity import nearest
 
 
 def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFrame]:

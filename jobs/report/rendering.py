@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ...udfs.channels import Glossary
+from ...udfs.core.channels import Glossary
 from .folder import ASSETS, FLEET, INDEX, PAGES, page_name
 
 Record = dict[str, Any]

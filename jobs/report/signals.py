@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ...udfs.alarms.health import WEEK
-from ...udfs.channels import Glossary
-from ...udfs.turbine import DAY
+from ...udfs.core.channels import Glossary
+from ...udfs.core.turbine import DAY
 from .farm import TurbineRows
 from .rendering import Record, records
 

@@ -8,18 +8,18 @@ from pathlib import Path
 import pandas as pd
 from pyspark import StorageLevel
 
-from ...udfs.errors import InputError
-from ..alarm_tables import ALARMS
-from ..backtest_tables import BACKTEST_INCIDENTS, BACKTEST_RESULTS
-from ..grouping import Group, map_groups
-from ..input_tables import EVENTS
-from ..lake import Lake, collect
-from ..progress import known_turbines
-from ..query import open_views
-from ..roster import farm_roster
-from ..run_tables import FARMS
-from ..simulate import SIMULATED_FLEET
-from ..sql_text import one_of
+from ...udfs.core.errors import InputError
+from ..lake.query import open_views
+from ..lake.sql_text import one_of
+from ..lake.storage import Lake, collect
+from ..lake.tables.alarms import ALARMS
+from ..lake.tables.backtests import BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from ..lake.tables.inputs import EVENTS
+from ..lake.tables.runs import FARMS
+from ..lake.tables.simulation import SIMULATED_FLEET
+from ..planning.backlog import known_turbines
+from ..planning.roster import farm_roster
+from ..spark.grouping import Group, map_groups
 from . import DEFAULT_DAYS
 from .backtest_page import backtest_page
 from .fleet_page import fleet_page

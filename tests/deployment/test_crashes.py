@@ -9,8 +9,8 @@ from deltalake import write_deltalake
 
 from rotorwatch import nightly, query
 from rotorwatch.jobs.ingest.store import write_events
-from rotorwatch.jobs.input_tables import EVENTS
-from rotorwatch.jobs.lake import collect
+from rotorwatch.jobs.lake.storage import collect
+from rotorwatch.jobs.lake.tables.inputs import EVENTS
 from support.fleet import day
 from support.lakes import RESULTS, assert_same_results, rows
 from support.processes import assert_succeeds, nightly_command, started, wait_until

@@ -10,8 +10,8 @@ import typer
 import yaml
 
 from rotorwatch.jobs.cli import app
-from rotorwatch.jobs.session import delta_package
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.jobs.spark.session import delta_package
 from support.shared import CHECKOUT
 
 DEPLOY = CHECKOUT / "conf" / "deploy"

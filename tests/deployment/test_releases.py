@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rotorwatch import nightly, open_lake, write_report
-from rotorwatch.jobs.schema import FORMAT_VERSION
+from rotorwatch.jobs.lake.tables.schema import FORMAT_VERSION
 from support.fleet import day
 from support.lakes import rows
 from support.processes import assert_succeeds, started

@@ -3,7 +3,7 @@
 import pytest
 
 from rotorwatch import nightly, write_report
-from rotorwatch.jobs.lake import Lake
+from rotorwatch.jobs.lake.storage import Lake
 from support.fleet import day
 from support.lakes import assert_same_results
 from support.story import FIRST, LAST, load, story_rows

@@ -7,9 +7,9 @@ import pytest
 
 from rotorwatch.jobs.backtest import open_backtest
 from rotorwatch.jobs.ingest.store import write_events
-from rotorwatch.jobs.input_tables import EVENTS, INPUT_TABLES
-from rotorwatch.jobs.lake import Lake
-from rotorwatch.jobs.tables import TABLES
+from rotorwatch.jobs.lake.storage import Lake
+from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.lake.tables.inputs import EVENTS, INPUT_TABLES
 from support.fleet import day
 from support.lakes import rows, settings_file
 from support.shared import SHARED, needs_shared

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from rotorwatch import InputError, nightly, record_feedback
+from rotorwatch.jobs.cli.summary import summarise
 from rotorwatch.jobs.demo import DAYS, demo_fleet
-from rotorwatch.jobs.summary import summarise
 from rotorwatch.udfs.simulation import signals
 from support.fleet import day, turbine
 from support.lakes import rows

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.lake.tables.runs import RUNS
 from rotorwatch.jobs.nightly import nightly
-from rotorwatch.jobs.run_tables import RUNS
-from rotorwatch.jobs.tables import TABLES
 from support.fleet import day
 from support.lakes import rows, settings_file
 from support.story import FIRST, LAST, LONE_FARM, QUIET

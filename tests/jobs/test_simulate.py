@@ -9,10 +9,11 @@ from pyspark.sql import functions as F
 from typer.testing import CliRunner
 
 from rotorwatch.jobs.cli import app
-from rotorwatch.jobs.input_tables import EVENTS, SCADA, TURBINES
-from rotorwatch.jobs.lake import collect
-from rotorwatch.jobs.simulate import SIMULATED_FAULTS, simulate, simulated_rows
-from rotorwatch.udfs.errors import InputError
+from rotorwatch.jobs.lake.storage import collect
+from rotorwatch.jobs.lake.tables.inputs import EVENTS, SCADA, TURBINES
+from rotorwatch.jobs.lake.tables.simulation import SIMULATED_FAULTS
+from rotorwatch.jobs.simulate import simulate, simulated_rows
+from rotorwatch.udfs.core.errors import InputError
 from rotorwatch.udfs.simulation import logged_events, truth
 from support.fleet import farm, raw_rows
 

@@ -7,10 +7,10 @@ history, monitored = data.between(None, day(60)), data.between(day(60), None)
 
 import pandas as pd
 
-from rotorwatch.udfs.screening import screen
+from rotorwatch.udfs.core.turbine import DAY, Turbine, TurbineData
+from rotorwatch.udfs.screening.flags import screen
 from rotorwatch.udfs.simulation import Disturbance, Fault, Fleet, logged_events, signals
-from rotorwatch.udfs.simulation_plan import DEFAULT_START as START
-from rotorwatch.udfs.turbine import DAY, Turbine, TurbineData
+from rotorwatch.udfs.simulation.plan import DEFAULT_START as START
 
 
 def day(number: float) -> pd.Timestamp:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 from deltalake import DeltaTable
 
-from rotorwatch.jobs.arrow import to_pandas
-from rotorwatch.jobs.tables import TABLES
+from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.spark.arrow import to_pandas
 
 # One detector, briefly trained: enough for a large simulated fault.
 QUICK = ("detectors=[csem]", "csem.updates=60", "csem.hidden=12", "similarity.days=10")

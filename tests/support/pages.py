@@ -11,7 +11,7 @@ from rotorwatch.jobs.report.folder import INDEX, PAGES, page_name, replacing
 from rotorwatch.jobs.report.rendering import Edition, copy_assets, write_text
 from rotorwatch.jobs.report.turbine_page import farm_pages
 from rotorwatch.udfs.alarms.evaluation import evaluate, match_incidents
-from rotorwatch.udfs.channels import ChannelSettings, Glossary
+from rotorwatch.udfs.core.channels import ChannelSettings, Glossary
 
 from .fleet import day
 from .residuals import GEARBOX, WINDINGS, Story

@@ -6,7 +6,7 @@ import pandas as pd
 from rotorwatch.udfs.alarms.farm import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
-from rotorwatch.udfs.channels import Glossary
+from rotorwatch.udfs.core.channels import Glossary
 
 from .fleet import day
 

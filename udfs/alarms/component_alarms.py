@@ -4,9 +4,9 @@ from collections.abc import Container
 
 import numpy as np
 
-from .. import robust
-from ..arrays import FloatArray
-from ..turbine import DAY
+from ..core import robust
+from ..core.arrays import FloatArray
+from ..core.turbine import DAY
 from .cases import Case, ClearReason, above_expected
 from .night import ONSET_DAYS, SETTLED_DAYS, Night
 from .persistence import RECENT_DAYS, is_quiet

@@ -5,9 +5,9 @@ import io
 import re
 from pathlib import Path
 
-from ..errors import InputError
-from ..reading.codes import finer_class, guess_component, snake_case
-from ..reading.encoding import detect_encoding
+from ..core.errors import InputError
+from ..reading.files.encoding import detect_encoding
+from ..reading.logs.codes import finer_class, guess_component, snake_case
 from .evaluation import Costs
 
 _COLUMNS = ("component", "replacement", "repair", "inspection")

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import robust
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..core import robust
+from ..core.arrays import BoolArray, FloatArray, IntArray
 from .settings import BASELINE_GAP_DAYS, AlarmSettings
 
 LEARNING_DAYS = 10  # scored days that a new baseline needs

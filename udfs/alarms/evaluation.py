@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..turbine import DAY
+from ..core.turbine import DAY
 
 SHORTEST_LEAD, LONGEST_LEAD = 1 * DAY, 60 * DAY
 AFTERMATH = 7 * DAY  # a failure this soon after another is the same incident, and an alarm is not false

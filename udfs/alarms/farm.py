@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray, IntArray
-from ..channels import Glossary
-from ..screening import VALUE_REASONS
+from ..core.arrays import FloatArray, IntArray
+from ..core.channels import Glossary
+from ..screening.flags import VALUE_REASONS
 from .hindcast import BASELINE_DETECTOR
 
 _FLAGGED_SHARE = 0.25  # of a day's rows, for a sensor to count as faulty that day

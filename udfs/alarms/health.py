@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..turbine import DAY
+from ..core.arrays import FloatArray
+from ..core.turbine import DAY
 from .cases import Case, urgency
 from .night import Night
 

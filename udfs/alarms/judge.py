@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray
-from ..channels import Glossary
-from ..turbine import DAY
+from ..core.arrays import FloatArray
+from ..core.channels import Glossary
+from ..core.turbine import DAY
 from .cases import Case
 from .component_alarms import new_alarms, review_alarm
 from .farm import Farm, FarmRecords

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..turbine import DAY
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.turbine import DAY
 from .cases import Case
 from .deviation import Past, deviations, neighbours_median
 from .farm import Farm

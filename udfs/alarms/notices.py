@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .. import robust
-from ..arrays import FloatArray
-from ..screening import VALUE_REASONS
-from ..turbine import DAY
+from ..core import robust
+from ..core.arrays import FloatArray
+from ..core.turbine import DAY
+from ..screening.flags import VALUE_REASONS
 from .cases import Case, above_expected
 from .deviation import FLOOR
 from .night import ONSET_DAYS, Night

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..core.arrays import FloatArray
 
 RECENT_DAYS = 21  # older days never count, however few were scored since
 RULES = ((5, 7, 1.0), (2, 5, 3.0))  # so many, of the last so many scored days, above this ratio

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from ..section import Section
+from ..core.settings import Section
 
 # The latest days stay out of the baseline, so that a growing fault does not raise its own bar.
 BASELINE_GAP_DAYS = 14

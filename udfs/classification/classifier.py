@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import lightgbm
 import numpy as np
 
-from ..arrays import FloatArray
-from ..channels import Glossary
-from ..model import Model
+from ..core.arrays import FloatArray
+from ..core.channels import Glossary
+from ..core.model import Model
 from .episodes import Episode, unit_of
 from .features import Feature, distance, family_of, level_columns, matrix, outline, pattern_columns, shares
 from .labels import UNKNOWN, too_few_events

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..alarms.hindcast import BASELINE_DETECTOR
-from ..arrays import FloatArray
-from ..channels import Channel, Glossary
+from ..core.arrays import FloatArray
+from ..core.channels import Channel, Glossary
 
 SCORE_COLUMNS = ["day", "detector", "signal", "score", "threshold", "is_abnormal", "actual", "residual"]
 DEVIATION_COLUMNS = ["day", "signal", "deviation", "neighbour_deviation", "ratio"]

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import robust
-from ..arrays import FloatArray
-from ..channels import Glossary
+from ..core import robust
+from ..core.arrays import FloatArray
+from ..core.channels import Glossary
 from .episodes import Episode
 
 _LARGEST_SHARE = 2.0

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..alarms.evaluation import AFTERMATH
 from ..alarms.persistence import RECENT_DAYS
-from ..turbine import DAY
+from ..core.turbine import DAY
 from .settings import ClassifierSettings
 
 UNKNOWN, FALSE_ALARM = "unknown", "false_alarm"

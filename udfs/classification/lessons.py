@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..channels import Glossary
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.channels import Glossary
 from .episodes import Episode
 from .features import Feature, level_columns, matrix, pattern_columns, shares, with_hidden_sensors
 

@@ -7,7 +7,7 @@ import lightgbm
 import numpy as np
 import optuna
 
-from ..arrays import BoolArray
+from ..core.arrays import BoolArray
 from .lessons import Lessons
 from .settings import ClassifierSettings, TreeSettings
 

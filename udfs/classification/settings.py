@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from ..section import Section
+from ..core.settings import Section
 
 
 class TreeSettings(Section):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .snapshot_settings import MONTH_DAYS
+from .snapshot.settings import MONTH_DAYS
 
 if TYPE_CHECKING:
     from .base import Detector
@@ -19,7 +19,7 @@ class Registration:
     memory_days: int = 0
 
 
-# The name is also the detector's module and its section of the settings.
+# The name is also the detector's folder and its section of the settings.
 DETECTORS = {
     "csem": Registration("CombinedLstm", uses_peers=True),
     "cascaded_sae": Registration("CascadedSae"),
@@ -31,4 +31,4 @@ DETECTORS = {
 
 
 def detector_class(name: str) -> "type[Detector[Any]]":
-    return getattr(import_module(f".{name}", __name__), DETECTORS[name].class_name)
+    return getattr(import_module(f".{name}.detector", __name__), DETECTORS[name].class_name)

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..model import Model
-from ..section import Section
-from ..training_settings import TrainingSettings
-from ..turbine import TurbineData
+from ..core.model import Model
+from ..core.settings import Section
+from ..core.turbine import TurbineData
+from ..learning.settings import TrainingSettings
 from . import DETECTORS
 
 # Days of signals that `score` is given before the first day it has to get right.

@@ -2,13 +2,13 @@
 
 from pydantic import Field
 
-from ..section import Section
-from .cascaded_sae_settings import CascadedSaeSettings
-from .combination_settings import CombinationSettings
-from .csem_settings import CsemSettings
-from .limits_settings import LimitsSettings
-from .selected_inputs_settings import SelectedInputsSettings
-from .snapshot_settings import SnapshotSettings
+from ..core.settings import Section
+from .cascaded_sae.settings import CascadedSaeSettings
+from .combination.settings import CombinationSettings
+from .csem.settings import CsemSettings
+from .limits.settings import LimitsSettings
+from .selected_inputs.settings import SelectedInputsSettings
+from .snapshot.settings import SnapshotSettings
 
 
 class DetectorSettings(Section):

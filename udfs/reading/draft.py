@@ -7,18 +7,18 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..channels import Glossary
-from ..errors import InputError
-from .clock import time_columns
-from .containers import open_tables, refusing_damage
+from ..core.channels import Glossary
+from ..core.errors import InputError
+from .files.containers import open_tables, refusing_damage
+from .files.paths import find_local
 from .findings import Findings
-from .logs import LogLayout, LogReader
-from .paths import find_local
+from .logs.entries import LogLayout, LogReader
+from .naming.roles import TIME_ROLES
 from .reader import Reader
 from .records import Report
-from .roles import TIME_ROLES
 from .settings import ExportSettings
 from .table import NotSuchData, RawTable
+from .time.clock import time_columns
 
 _NULL = object()  # a setting that was given as null, as opposed to one with no value yet
 _MOST_FILES = 20

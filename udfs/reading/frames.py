@@ -8,13 +8,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..channels import Glossary
-from ..errors import InputError
-from .paths import find_local
+from ..core.channels import Glossary
+from ..core.errors import InputError
+from .files.paths import find_local
 from .reader import Reader, check_reports
 from .records import combine
 from .settings import ExportSettings
-from .tidying import Tidying, tidy
+from .signals.tidying import Tidying, tidy
 
 _KEY = ["farm_id", "turbine_id", "ts"]
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from ..channels import Glossary
-from ..errors import InputError
-from .containers import open_tables, refusing_damage
+from ..core.channels import Glossary
+from ..core.errors import InputError
+from .files.containers import open_tables, refusing_damage
 from .findings import Findings
-from .layout import Layout, plan_signals
-from .logs import LogLayout, LogReader, plan_log
+from .logs.entries import LogLayout, LogReader, plan_log
 from .records import EVENT_RECORDS, RECORDS, TABLE_BITS, Report
 from .settings import ExportSettings
-from .signals import SignalReader
+from .signals.chunks import SignalReader
+from .signals.layout import Layout, plan_signals
 from .table import Chunk, NotSuchData, RawTable
 
 

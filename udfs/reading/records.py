@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import FloatArray
+from ..core.arrays import FloatArray
 from .table import Chunk
 
 # A record is a row that was read (no `reason`), a row set aside, or a `report`. Its `part` numbers the

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import BoolArray
-from ..errors import InputError
-from .identity import titled_turbine
-from .roles import key, names_time
+from ..core.arrays import BoolArray
+from ..core.errors import InputError
+from .naming.identity import titled_turbine
+from .naming.roles import key, names_time
 from .table import Chunk, RawTable
 
 

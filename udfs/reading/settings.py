@@ -6,9 +6,9 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..section import Section
-from .units import parse_unit
-from .zones import parse_zone
+from ..core.settings import Section
+from .naming.units import parse_unit
+from .time.zones import parse_zone
 
 EventKind = Literal["failure", "repair", "stop", "curtailment", "exclusion", "note"]
 REPAIR_EVENTS = ("failure", "repair")  # after either, the component is taken to be mended

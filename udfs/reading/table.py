@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import IntArray
-from ..errors import InputError
+from ..core.arrays import IntArray
+from ..core.errors import InputError
 
 CHUNK_CELLS = 1_000_000
 _SAMPLE_ROWS = 20_000

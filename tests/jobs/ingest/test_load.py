@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from rotorwatch.jobs.ingest import ingest
-from rotorwatch.jobs.input_tables import EVENTS, INPUT_TABLES, LOADS, SCADA, SET_ASIDE
-from rotorwatch.jobs.lake import collect
+from rotorwatch.jobs.lake.storage import collect
+from rotorwatch.jobs.lake.tables.inputs import EVENTS, INPUT_TABLES, LOADS, SCADA, SET_ASIDE
 from support.exports import signals, write
 
 ODD_ID = "o'${x}/../风"

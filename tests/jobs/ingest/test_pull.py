@@ -3,10 +3,10 @@ import json
 import pytest
 
 from rotorwatch.jobs.ingest import pull_sources
-from rotorwatch.jobs.input_tables import SCADA
-from rotorwatch.jobs.lake import Lake
+from rotorwatch.jobs.lake.storage import Lake
+from rotorwatch.jobs.lake.tables.inputs import SCADA
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.errors import InputError
+from rotorwatch.udfs.core.errors import InputError
 
 
 def test_with_no_sources_nothing_is_touched(tmp_path):

@@ -5,8 +5,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from rotorwatch.jobs.ingest.store import write_events, write_scada
-from rotorwatch.jobs.input_tables import EVENTS, SCADA, TURBINES
-from rotorwatch.jobs.lake import Lake, collect
+from rotorwatch.jobs.lake.storage import Lake, collect
+from rotorwatch.jobs.lake.tables.inputs import EVENTS, SCADA, TURBINES
 from rotorwatch.jobs.settings import load_settings
 
 FARM = "o'${x}/../风"

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from rotorwatch.jobs.report.folder import check_folder, page_name, replacing
-from rotorwatch.udfs.errors import InputError
+from rotorwatch.udfs.core.errors import InputError
 
 
 def write(folder, text, *turbines):

@@ -7,7 +7,7 @@ import pytest
 from deltalake import DeltaTable, write_deltalake
 
 from rotorwatch.jobs.report.folder import page_name
-from rotorwatch.udfs.turbine import DAY
+from rotorwatch.udfs.core.turbine import DAY
 from support.lakes import rows
 from support.pages import FARM, figures, series
 

@@ -6,7 +6,7 @@ import pytest
 
 from rotorwatch.udfs.alarms.costs import read_costs
 from rotorwatch.udfs.alarms.evaluation import Costs, evaluate
-from rotorwatch.udfs.errors import InputError
+from rotorwatch.udfs.core.errors import InputError
 from support.fleet import day
 from support.shared import SHARED, needs_shared
 

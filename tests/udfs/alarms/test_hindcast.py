@@ -5,7 +5,7 @@ import pandas as pd
 from rotorwatch.udfs.alarms.hindcast import pack_hindcast, unpack_hindcast
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
-from rotorwatch.udfs.channels import Glossary
+from rotorwatch.udfs.core.channels import Glossary
 from support.fleet import day
 from support.residuals import GEARBOX, Story
 

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rotorwatch.udfs.channels import Glossary
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode
 from rotorwatch.udfs.classification.lessons import make_lessons
 from rotorwatch.udfs.classification.settings import ClassifierSettings, TreeSettings
-from rotorwatch.udfs.model import Model
+from rotorwatch.udfs.core.channels import Glossary
+from rotorwatch.udfs.core.model import Model
 from rotorwatch.udfs.simulation import FAULT_KINDS
 
 GLOSSARY, SETTINGS = Glossary(), ClassifierSettings(trials=2, folds=3)

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 
-from rotorwatch.udfs.channels import Glossary
 from rotorwatch.udfs.classification.episodes import DEVIATION_COLUMNS, SCORE_COLUMNS, flagged_days
+from rotorwatch.udfs.core.channels import Glossary
 from support.fleet import day
 
 BEARING = "gearbox_bearing_temp"

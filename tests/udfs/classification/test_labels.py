@@ -4,7 +4,7 @@ import pytest
 from rotorwatch.jobs.settings import load_settings
 from rotorwatch.udfs.classification.labels import alarm_periods, labelled_periods
 from rotorwatch.udfs.classification.settings import ClassifierSettings
-from rotorwatch.udfs.errors import InputError
+from rotorwatch.udfs.core.errors import InputError
 from support.fleet import day
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rotorwatch.udfs.core.errors import CannotRun
+from rotorwatch.udfs.core.model import Model
+from rotorwatch.udfs.core.turbine import DAY
 from rotorwatch.udfs.detectors import DETECTORS
 from rotorwatch.udfs.detectors.base import SCORE_COLUMNS, WARM_UP_DAYS
-from rotorwatch.udfs.errors import CannotRun
-from rotorwatch.udfs.model import Model
-from rotorwatch.udfs.turbine import DAY
 from support.detectors import changed, detector, of, train
 from support.fleet import day, farm, fault, screened
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.core.errors import CannotRun
+from rotorwatch.udfs.core.turbine import DAY, Turbine
 from rotorwatch.udfs.detectors import DETECTORS
-from rotorwatch.udfs.errors import CannotRun
-from rotorwatch.udfs.screening import screen
-from rotorwatch.udfs.turbine import DAY, Turbine
+from rotorwatch.udfs.screening.flags import screen
 from support.detectors import detector, train
 from support.exports import read
 from support.shared import SHARED, needs_shared

@@ -1,6 +1,6 @@
 import re
 
-from rotorwatch.udfs.channels import KNOWN_CHANNELS
+from rotorwatch.udfs.core.channels import KNOWN_CHANNELS
 from support.exports import draft, write
 from support.shared import CHECKOUT
 

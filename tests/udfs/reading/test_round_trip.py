@@ -11,7 +11,7 @@ import pandas as pd
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from rotorwatch.udfs.errors import InputError
+from rotorwatch.udfs.core.errors import InputError
 from support.exports import assert_same, draft, read, read_as_drafted, signals
 
 NAMINGS = [
@@ -167,8 +167,8 @@ def test_order_repeats_jitter_and_the_size_of_chunks_change_nothing(tmp_path_fac
     path = tmp_path_factory.mktemp("messy") / "export.csv"
     messy.to_csv(path, index=False)
     with (
-        patch("rotorwatch.udfs.reading.text.CHUNK_CELLS", cells),
-        patch("rotorwatch.udfs.reading.tidying.BLOCK_CELLS", cells),
+        patch("rotorwatch.udfs.reading.files.text.CHUNK_CELLS", cells),
+        patch("rotorwatch.udfs.reading.signals.tidying.BLOCK_CELLS", cells),
     ):
         export = read(path)
     assert_same(export, table)

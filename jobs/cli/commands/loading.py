@@ -1,0 +1,59 @@
+"""The commands `init` and `ingest`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...settings import load_settings
+from ..options import DEFAULT_LAKE, ConfigOption, LakeOption, SetOption, connect
+
+FarmOption = Annotated[
+    str | None, typer.Option("--farm", metavar="ID", help="The farm that the files belong to.")
+]
+EventsOption = Annotated[bool, typer.Option("--events", help="The files are failure, repair or status logs.")]
+
+
+def init(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="An export, a log, or one of each.")],
+    farm: FarmOption = None,
+    events: EventsOption = False,
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Print a config for an export or log, with its guesses marked."""
+    settings = load_settings(config or (), overrides or ())
+    from ....udfs.reading.draft import draft_config
+
+    text = draft_config(files, settings.export(farm), settings.glossary, events)
+    # YAML is read as UTF-8, whatever the terminal's encoding.
+    sys.stdout.buffer.write(text.encode(errors="replace"))
+
+
+def ingest(
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="Files, folders, globs, Delta paths or catalog tables."),
+    ],
+    farm: FarmOption = None,
+    events: EventsOption = False,
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Load SCADA exports, or logs with --events. Loading the same data twice changes nothing."""
+    settings = load_settings(config or (), overrides or ())
+    from ... import ingest as loading
+
+    loaded = loading.ingest(connect(lake, settings, short_lived=_is_small(files)), files, farm, events)
+    for warning in loaded.warnings():
+        print(warning, file=sys.stderr)
+    if loaded.set_aside:
+        print("The table set_aside holds the rows set aside, each with its line and reason.", file=sys.stderr)
+    print(loaded.summary())
+
+
+def _is_small(files: list[str]) -> bool:
+    return all(Path(file).is_file() for file in files) and sum(Path(f).stat().st_size for f in files) < 10**8

@@ -1,0 +1,73 @@
+"""The `sql` and `register` commands."""
+
+import logging
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ....udfs.core.errors import InputError
+from ...settings import load_settings
+from ..options import DEFAULT_LAKE, BacktestOption, ConfigOption, LakeOption, SetOption, connect_existing
+
+log = logging.getLogger(__name__)
+
+_TABLE_ROWS = 1000
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def sql(
+    text: Annotated[
+        str, typer.Argument(metavar="QUERY", help="Spark SQL, with tables and views by bare name.")
+    ],
+    form: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.TABLE,
+    backtest: BacktestOption = None,
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Query the lake, such as: rotorwatch sql "SELECT * FROM open_alarms"."""
+    opened = connect_existing(lake, load_settings(config or (), overrides or ()))
+    from ...backtest import open_backtest
+    from ...lake.query import fetch, query
+    from ..output import WRITERS
+
+    result = query(open_backtest(opened, backtest) if backtest else opened, text)
+    rows = fetch(result.limit(_TABLE_ROWS + 1) if form == Format.TABLE else result)
+    if form == Format.TABLE and len(rows) > _TABLE_ROWS:
+        log.info("Showing the first %d rows; --format csv or json gives them all", _TABLE_ROWS)
+        rows = rows.slice(0, _TABLE_ROWS)
+    records = (
+        row
+        for batch in rows.to_batches(5000)
+        for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
+    )
+    WRITERS[form](result.columns, records, sys.stdout)
+
+
+def register(
+    schema: Annotated[
+        str, typer.Option(metavar="NAME", help="A schema, or catalog.schema. It is created if need be.")
+    ] = "rotorwatch",
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Put the tables and views in Spark's catalog, for BI tools and JDBC clients. No data is copied."""
+    opened = connect_existing(lake, load_settings(config or (), overrides or ()))
+    from ...lake import catalog
+    from ...planning.backlog import known_turbines
+
+    if not catalog.has_lasting_catalog(opened, schema):
+        raise InputError(
+            "This Spark keeps its catalog in memory, so nothing would outlast the command. Run it on your "
+            "cluster, or add --set spark.conf.spark.sql.catalogImplementation=hive. See docs/bi.md."
+        )
+    known_turbines(opened)
+    print(f"Registered in {schema}: {', '.join(catalog.register(opened, schema))}.")

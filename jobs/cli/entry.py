@@ -1,0 +1,71 @@
+"""The `rotorwatch` command: its subcommands, its log and its exit codes."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from ...udfs.core.errors import InputError
+from .commands.backtesting import backtest, feedback
+from .commands.demonstrating import demo
+from .commands.loading import ingest, init
+from .commands.monitoring import classify, detect, nightly, similarity, train
+from .commands.querying import register, sql
+from .commands.reporting import report
+from .commands.simulating import simulate
+
+app = typer.Typer(
+    help="Condition monitoring for fleets of wind turbines. Try `rotorwatch demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    demo,
+    simulate,
+    init,
+    ingest,
+    nightly,
+    similarity,
+    train,
+    detect,
+    classify,
+    backtest,
+    feedback,
+    sql,
+    report,
+    register,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exit with 0 on success, 2 on bad input and 1 on a failed run."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    logger = logging.getLogger("rotorwatch")
+    logger.handlers, logger.propagate = [handler], False
+    logger.setLevel(logging.INFO)
+    try:
+        app(prog_name="rotorwatch")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("ROTORWATCH_DEBUG"):
+            raise
+        print(_describe_failure(error), file=sys.stderr)
+        sys.exit(1)
+
+
+def _describe_failure(error: Exception) -> str:
+    from ..spark.session import spark_log
+
+    lines = [line for line in str(error).strip().splitlines() if not line.startswith("\t")]
+    shown = lines if len(lines) <= 12 else [*lines[:3], "...", *lines[-8:]]
+    log = f" Spark's log: {spark_log()}" if spark_log() else ""
+    return "\n".join([f"The run failed ({type(error).__name__}):", *shown]) + (
+        f"\nIt is safe to run again. ROTORWATCH_DEBUG=1 shows the traceback.{log}"
+    )

@@ -1,0 +1,79 @@
+"""What a run tells its caller: the ranked turbines, or a summary for a scheduler."""
+
+import json
+from collections import Counter
+from typing import Any, TextIO
+
+from pyspark.sql import Column
+from pyspark.sql import functions as F
+
+from ..lake.query import query
+from ..lake.sql_text import literal
+from ..lake.storage import Lake, collect
+from ..lake.tables.alarms import ALARMS
+from ..planning.runs import Run
+from .output import plain, write_table
+
+_SHOWN = 20
+_LISTED_ALARMS = 200
+
+
+def print_ranking(lake: Lake, out: TextIO) -> None:
+    columns = ["rank", "farm_id", "turbine_id", "status", "severity", "component", "reason"]
+    health = collect(query(lake, f"SELECT {', '.join(columns)}, as_of FROM fleet_health"))
+    if health.empty:
+        print("No night has been completed yet.", file=out)
+        return
+    write_table(columns, health[columns].head(_SHOWN).itertuples(index=False), out)
+    statuses = ", ".join(f"{count} {status}" for status, count in Counter(health["status"]).items())
+    rest = " The view fleet_health has them all." if len(health) > _SHOWN else ""
+    print(f"\nAs of {health['as_of'].max():%Y-%m-%d}: {statuses}.{rest}", file=out)
+
+
+def summarise(run: Run) -> dict[str, Any]:
+    """Return the run's outcome. New and cleared alarms are those of the nights that it judged."""
+    health = collect(query(run.lake, "SELECT status, open_alarms, as_of FROM fleet_health"))
+    alarms, is_new = run.lake.read(ALARMS), _in_judged_nights(run, "raised_at")
+    new, cleared = alarms.agg(F.count_if(is_new), F.count_if(_in_judged_nights(run, "cleared_at"))).collect()[
+        0
+    ]
+    listed = [
+        "alarm_id",
+        "farm_id",
+        "turbine_id",
+        "component",
+        "severity",
+        "raised_at",
+        "cleared_at",
+        "evidence",
+    ]
+    worst_first = (
+        alarms.where(is_new).orderBy("severity", "raised_at", "alarm_id").select(listed).limit(_LISTED_ALARMS)
+    )
+    return {
+        "run_id": run.run_id,
+        "status": "succeeded",
+        "as_of": plain(health["as_of"].max()) if len(health) else None,
+        "turbines": len(health),
+        "statuses": dict(Counter(health["status"])),
+        "open_alarms": int(health["open_alarms"].sum()),
+        "new_alarms": new,
+        "cleared_alarms": cleared,
+        "alarms": plain(worst_first.toArrow().to_pylist()),
+        "stages": [
+            {
+                "stage": stage["stage"],
+                "seconds": round((stage["finished_at"] - stage["started_at"]).total_seconds(), 1),
+                "counts": json.loads(stage["counts"]),
+            }
+            for stage in run.stages
+        ],
+    }
+
+
+def _in_judged_nights(run: Run, column: str) -> Column:
+    terms = (
+        f"(farm_id = {literal(farm)} AND {column} >= {literal(night)})"
+        for farm, night in run.first_nights.items()
+    )
+    return F.expr(" OR ".join(terms) or "false")

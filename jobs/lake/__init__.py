@@ -1,0 +1,1 @@
+"""Reading, writing, locking and querying the lake. `tables` holds the schemas."""

@@ -1,0 +1,88 @@
+"""Putting the lake's tables and views in a catalog, where SQL clients and BI tools find them."""
+
+import re
+from graphlib import TopologicalSorter
+
+from pyspark.errors import AnalysisException
+
+from ...udfs.core.errors import InputError
+from .sql_text import identifier, literal
+from .storage import FORMAT_PROPERTY, Lake
+from .tables import TABLES
+from .tables.backtests import BACKTEST_TABLES
+from .tables.schema import FORMAT_VERSION, Table
+from .tables.simulation import SIMULATION_TABLES
+from .views import View, read_views
+
+_SOURCE = re.compile(r"\b(FROM|JOIN) (\w+)")
+
+
+def register(lake: Lake, schema: str) -> list[str]:
+    """Register every table and view in `schema` or `catalog.schema`, and return their names.
+
+    The tables are external: no data is copied, and dropping the schema deletes none.
+    """
+    if not re.fullmatch(r"[\w-]+(\.[\w-]+)?", schema, re.ASCII):
+        raise InputError(f'--schema "{schema}" is not a name. Write it as rotorwatch, or main.rotorwatch.')
+    tables = [t for t in TABLES if t not in (*BACKTEST_TABLES, *SIMULATION_TABLES) or lake.exists(t)]
+    views, prefix = read_views(), ".".join(map(identifier, schema.split(".")))
+    names = {name: f"{prefix}.{name}" for name in (*(table.name for table in tables), *views)}
+    try:
+        lake.spark.sql(f"CREATE SCHEMA IF NOT EXISTS {prefix}")
+        listed = lake.spark.sql(f"SHOW TABLES IN {prefix}").collect()
+    except AnalysisException as error:
+        cause = str(error).splitlines()[0].split(" SQLSTATE")[0]
+        raise InputError(f'--schema "{schema}" cannot be used: {cause} Name another.') from None
+    present = {row["tableName"] for row in listed if not row["isTemporary"]}
+    taken = [t.name for t in tables if t.name in present and not _is_at(lake, names[t.name], t)]
+    taken += [name for name in views if name in present and not _is_ours(lake, names[name])]
+    if taken:
+        raise InputError(
+            f"{schema} already has {', '.join(taken)}, not of this lake. "
+            "Choose another --schema, or drop them."
+        )
+    if unwritten := [table for table in tables if not lake.exists(table)]:
+        with lake.lock():
+            for table in unwritten:
+                lake.create(table)
+    for table in tables:
+        if table.name not in present:
+            lake.spark.sql(
+                f"CREATE TABLE {names[table.name]} USING delta LOCATION {literal(lake.path(table))}"
+            )
+    sources = {name: {s for _, s in _SOURCE.findall(view.sql) if s in views} for name, view in views.items()}
+    for name in TopologicalSorter(sources).static_order():
+        _create_view(lake, views[name], names)
+    return list(names)
+
+
+def has_lasting_catalog(lake: Lake, schema: str) -> bool:
+    """Spark's default catalog is in memory, and ends with the process."""
+    in_memory = lake.spark.conf.get("spark.sql.catalogImplementation") == "in-memory"
+    catalog = schema.rpartition(".")[0] or lake.spark.catalog.currentCatalog()
+    return not (in_memory and catalog == "spark_catalog")
+
+
+def _is_at(lake: Lake, name: str, table: Table) -> bool:
+    described = lake.spark.sql(f"DESCRIBE TABLE EXTENDED {name}").collect()
+    system, path = lake.hadoop(lake.path(table))
+    places = (lake.hadoop(row["data_type"])[1] for row in described if row["col_name"] == "Location")
+    return any(system.makeQualified(path).equals(place) for place in places)
+
+
+def _is_ours(lake: Lake, name: str) -> bool:
+    return any(
+        row["key"] == FORMAT_PROPERTY for row in lake.spark.sql(f"SHOW TBLPROPERTIES {name}").collect()
+    )
+
+
+def _create_view(lake: Lake, view: View, names: dict[str, str]) -> None:
+    sql = _SOURCE.sub(lambda found: f"{found[1]} {names.get(found[2], found[2])}", view.sql)
+    comments = {field.name: field.metadata.get("comment", "") for field in lake.spark.sql(sql).schema}
+    columns = ", ".join(
+        f"`{c}` COMMENT {literal(text)}" for c, text in (comments | view.column_comments).items()
+    )
+    lake.spark.sql(
+        f"CREATE OR REPLACE VIEW {names[view.name]} ({columns}) COMMENT {literal(view.comment)} "
+        f"TBLPROPERTIES ('{FORMAT_PROPERTY}' = '{FORMAT_VERSION}') AS {sql}"
+    )

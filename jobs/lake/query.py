@@ -1,0 +1,64 @@
+"""SQL over the lake's tables and views, by their bare names."""
+
+import re
+
+import pyarrow as pa
+from pyspark.errors import AnalysisException, ParseException
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from ...udfs.core.errors import InputError
+from .storage import Lake
+from .tables import TABLES
+from .views import View, read_views
+
+
+def query(lake: Lake, sql: str) -> DataFrame:
+    """Run a query. It cannot change the lake."""
+    views = read_views()
+    try:
+        plan = lake.spark._jsparkSession.sessionState().sqlParser()
+        if not re.match(r"\s*(describe|desc|explain)\s", sql, re.IGNORECASE):
+            plan.parseQuery(sql.strip().rstrip(";"))
+        _register_named(lake, sql, views, set())
+        return lake.spark.sql(sql)
+    except (ParseException, AnalysisException) as error:
+        message = str(error).strip().splitlines()[0].split(" SQLSTATE")[0]
+        names = ", ".join(sorted([*(table.name for table in TABLES), *views]))
+        if "TABLE_OR_VIEW_NOT_FOUND" in message:
+            message = f"{message.split('. Verify')[0]}. Tables and views: {names}."
+        elif isinstance(error, ParseException):
+            message += " `sql` takes one query, such as SELECT or DESCRIBE."
+        raise InputError(message) from None
+
+
+def open_views(lake: Lake, *names: str) -> list[DataFrame]:
+    """Return these views. The tables that they share are opened once."""
+    _register_named(lake, " ".join(names), read_views(), set())
+    return [lake.spark.table(name) for name in names]
+
+
+def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]) -> None:
+    """Open only what the text names, because each Delta table takes a moment."""
+    words = set(re.findall(r"\w+", sql.lower()))
+    for table in TABLES:
+        if table.name in words - done:
+            done.add(table.name)
+            lake.read(table).createOrReplaceTempView(table.name)
+    for name in sorted(words & set(views)):
+        if name not in done:
+            done.add(name)
+            _register_named(lake, views[name].sql, views, done)
+            comments = views[name].column_comments.items()
+            commented = {c: F.col(c).alias(c, metadata={"comment": text}) for c, text in comments}
+            lake.spark.sql(views[name].sql).withColumns(commented).createOrReplaceTempView(name)
+
+
+def fetch(result: DataFrame) -> pa.Table:
+    """Bring a user's query to the driver. Its own run-time mistakes, such as a bad cast, are bad input."""
+    try:
+        return result.toDF(*map(str, range(len(result.columns)))).toArrow()
+    except Exception as error:
+        if mistake := re.search(r"(\[[A-Z_.]+\] .*?) SQLSTATE: 22", str(error)):
+            raise InputError(mistake[1]) from None
+        raise

@@ -1,0 +1,19 @@
+"""The schema of every table of the lake, a module for each subject."""
+
+from .alarms import ALARM_TABLES
+from .backtests import BACKTEST_TABLES
+from .diagnoses import DIAGNOSIS_TABLES
+from .inputs import INPUT_TABLES
+from .models import MODEL_TABLES
+from .runs import RUN_TABLES
+from .simulation import SIMULATION_TABLES
+
+TABLES = (
+    *INPUT_TABLES,
+    *MODEL_TABLES,
+    *ALARM_TABLES,
+    *DIAGNOSIS_TABLES,
+    *RUN_TABLES,
+    *BACKTEST_TABLES,
+    *SIMULATION_TABLES,
+)

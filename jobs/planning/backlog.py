@@ -1,0 +1,151 @@
+"""How far each farm has got, and so which days and nights a run has to do."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+from pyspark.sql import functions as F
+
+from ...udfs.core.errors import InputError
+from ...udfs.core.turbine import DAY
+from ...udfs.screening.flags import SCREENING_EVENTS
+from ..lake.sql_text import days_between, literal, one_of
+from ..lake.storage import Lake, collect
+from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
+from ..lake.tables.models import DATA_QUALITY
+from ..lake.tables.runs import FARMS
+from .dates import Night, parse_night
+from .roster import KEY, events_before
+
+log = logging.getLogger(__name__)
+
+_ARCHIVE_AGE = 30 * DAY
+
+
+@dataclass
+class Backlog:
+    """What a run has to do.
+
+    `turbines` are rows of that table with `start`, the first day to screen and score, and `night`, the
+    first night that their farm has to judge. `versions` are those of the input tables that it reads.
+    `repeated` are the farms whose latest complete night is to be judged again.
+    """
+
+    turbines: pd.DataFrame
+    versions: dict[str, int]
+    repeated: Sequence[str] = ()
+
+
+def known_turbines(lake: Lake, farms: Sequence[str] = ()) -> pd.DataFrame:
+    turbines = collect(lake.read(TURBINES)).sort_values(KEY, ignore_index=True)
+    if turbines.empty:
+        raise InputError(
+            f"{lake.root} holds no signals. Load some with `rotorwatch ingest`, or check --lake."
+        )
+    present = sorted(set(turbines["farm_id"]))
+    for farm in set(farms) - set(present):
+        raise InputError(f'The lake has no farm "{farm}". Its farms: {", ".join(present[:20])}.')
+    return turbines[turbines["farm_id"].isin(farms)] if farms else turbines
+
+
+def resolve_night(lake: Lake, as_of: Night | None, farms: Sequence[str]) -> pd.Timestamp:
+    """Return the night asked for. Unset, it is today, or if no row is under a month old, the newest one's."""
+    if as_of is not None:
+        return parse_night(as_of)
+    today = pd.Timestamp.now("UTC").floor("D")
+    rows = lake.read(SCADA).where(one_of("farm_id", farms) if farms else "true")
+    recent = today - _ARCHIVE_AGE
+    if not rows.where(
+        f"month >= {literal(recent.date().replace(day=1))} AND ts >= {literal(recent)}"
+    ).isEmpty():
+        return today
+    night = collect(rows.agg(F.max("ts").alias("newest")))["newest"].iloc[0].floor("D") + DAY
+    latest = collect(lake.read(FARMS).where(one_of("farm_id", farms) if farms else "true"))["as_of"].max()
+    # A lake that has been run past its newest row is live, and its feed has died.
+    return today if pd.notna(latest) and latest > night else night
+
+
+def find_backlog(
+    lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp, first_night: pd.Timestamp | None = None
+) -> Backlog:
+    """Find the new days of each farm, and the days that late or corrected rows have changed.
+
+    A farm with no night so far begins on `first_night`, or else on `as_of`.
+    """
+    first_night = first_night or as_of
+    versions = {"scada_version": lake.version(SCADA), "events_version": lake.version(EVENTS)}
+    farms = collect(lake.read(FARMS).drop("turbines", "rated_power_kw"))
+    farms = farms[farms["farm_id"].isin(turbines["farm_id"])]
+    for farm in farms[farms["as_of"] > as_of].itertuples():
+        log.info(
+            "%s is already at %s; `backtest` replays earlier nights", farm.farm_id, f"{farm.as_of:%Y-%m-%d}"
+        )
+    plan = turbines.merge(farms, "left", on="farm_id").merge(
+        _late_days(lake, farms, versions), "left", on=KEY
+    )
+    # Late turbines of a farm share one start, which keeps the conditions that name them short.
+    late = plan.groupby("farm_id")["late"].transform("min")
+    history = lake.settings.training.days * DAY
+    plan["start"] = (
+        late.clip(lower=plan["as_of"] - history)
+        .where(plan["late"].notna())
+        .fillna(plan["as_of"])
+        .fillna(first_night - history)
+    )
+    plan["night"] = (plan["as_of"] + DAY).fillna(first_night).clip(upper=as_of)
+    changed = late.notna() | (plan["events_version"] != versions["events_version"])
+    again = (plan["as_of"] == as_of) & changed
+    due = plan["as_of"].isna() | (plan["as_of"] < as_of) | again
+    # A night that is judged again is scored again, because it may train a model that it lacked.
+    plan["start"] = plan["start"].clip(upper=as_of - DAY)
+    return Backlog(
+        plan.loc[due, [*turbines.columns, "start", "night"]], versions, sorted(set(plan["farm_id"][again]))
+    )
+
+
+def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.DataFrame:
+    """Return for each turbine the first finished day that has changed since its farm's last night."""
+    changes = []
+    marks = F.broadcast(lake.frame(farms, FARMS.ddl()))
+    if (farms["scada_version"] < versions["scada_version"]).any():
+        rows = lake.read(SCADA).where(
+            f"load_id > {farms['scada_version'].min()} AND ts < {literal(farms['as_of'].max())}"
+        )
+        changes.append(rows.join(marks, "farm_id", "inner").where("load_id > scada_version"))
+    if (farms["events_version"] < versions["events_version"]).any():
+        rows = events_before(lake, farms["as_of"].max(), SCREENING_EVENTS).withColumnRenamed(
+            "started_at", "ts"
+        )
+        changes.append(rows.join(marks, "farm_id", "inner").where("load_id > events_version"))
+    first = F.date_trunc("day", F.min("ts")).alias("late")
+    found = [collect(rows.where("ts < as_of").groupBy(*KEY).agg(first)) for rows in changes]
+    none = farms.assign(turbine_id="", late=farms["as_of"]).iloc[:0][[*KEY, "late"]]
+    return pd.concat([none, *found]).groupby(KEY, as_index=False)["late"].min()
+
+
+def reporting_farms(lake: Lake, as_of: pd.Timestamp) -> set[str]:
+    """Return the farms that have sent any row within the history that screening has seen."""
+    days = lake.read(DATA_QUALITY).where(days_between(as_of - DAY, as_of))
+    return set(collect(days.select("farm_id").distinct())["farm_id"])
+
+
+def withdraw(lake: Lake, farms: Sequence[str]) -> None:
+    """Step these farms back a night, so that the views do not show their latest while it is rewritten."""
+    rows = collect(lake.read(FARMS))
+    rows.loc[rows["farm_id"].isin(farms), "as_of"] -= DAY
+    lake.replace(FARMS, lake.frame(rows, FARMS.ddl()).coalesce(1), "true")
+
+
+def publish(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp, versions: dict[str, int]) -> None:
+    """Record the farms' night as complete. This one commit is what the views and the next run go by."""
+    farms = turbines.groupby("farm_id", as_index=False).agg(
+        turbines=("turbine_id", "size"), rated_power_kw=("rated_power_kw", "sum"), night=("night", "min")
+    )
+    before = collect(lake.read(FARMS))
+    first = farms["farm_id"].map(dict(zip(before["farm_id"], before["first_as_of"], strict=True)))
+    rows = farms.assign(
+        as_of=as_of, first_as_of=first.astype(farms["night"].dtype).fillna(farms["night"]), **versions
+    )
+    kept = before[~before["farm_id"].isin(farms["farm_id"])].to_dict("records")
+    lake.replace(FARMS, lake.frame([*kept, *rows.to_dict("records")], FARMS.ddl()).coalesce(1), "true")

@@ -1,0 +1,123 @@
+"""The turbines that a stage works on, and the days it reads for each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+
+import pandas as pd
+from pyspark.resource import ResourceProfile
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from ...udfs.core.turbine import DAY, Turbine
+from ...udfs.screening.flags import LOOK_BACK_DAYS, SCREENING_EVENTS, Screened, screen
+from ..lake.sql_text import literal, one_of
+from ..lake.storage import Lake
+from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
+from ..settings import Settings
+from ..spark.grouping import Group, map_groups
+
+KEY = ["farm_id", "turbine_id"]
+_TURBINE_FIELDS = [field.name for field in fields(Turbine)]
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Rows of `turbines`, each with the midnight `start` of its days, which last until `end`.
+
+    This is all that the driver holds for a turbine.
+    """
+
+    turbines: pd.DataFrame
+    end: pd.Timestamp
+
+    def __len__(self) -> int:
+        return len(self.turbines)
+
+    @property
+    def farms(self) -> list[str]:
+        return sorted(set(self.turbines["farm_id"]))
+
+    def keys(self, lake: Lake) -> DataFrame:
+        return lake.frame(self.turbines, "farm_id string, turbine_id string")
+
+    def where(self, column: str = "day", lead_days: int = 0, exact: bool = True) -> str:
+        """Return the condition for each turbine's rows from `lead_days` before its start onwards.
+
+        It names months and, unless `exact`, only farms, so that Delta can skip files by it.
+        """
+        terms = []
+        farm_start = self.turbines.groupby("farm_id")["start"].max()
+        early = self.turbines[self.turbines["start"] < self.turbines["farm_id"].map(farm_start)]
+        for start, farms in farm_start.groupby(farm_start):
+            terms.append((start, one_of("farm_id", farms.index)))
+        for (farm, start), some in early.groupby(["farm_id", "start"]):
+            named = f" AND {one_of('turbine_id', some['turbine_id'])}" if exact else ""
+            terms.append((start, f"farm_id = {literal(farm)}{named}"))
+        first = (self.turbines["start"].min() - lead_days * DAY).date()
+        bound = (lambda t: t) if column == "ts" else (lambda t: t.date())
+        either = " OR ".join(
+            f"({who} AND {column} >= {literal(bound(t - lead_days * DAY))})" for t, who in terms
+        )
+        return f"month >= {literal(first.replace(day=1))} AND ({either})"
+
+
+def farm_roster(lake: Lake, farms: list[str]) -> DataFrame:
+    """Return the roster for `map_groups` that makes each farm a group."""
+    return lake.frame(
+        pd.DataFrame({"farm_id": farms, "_group": range(len(farms))}), "farm_id string, _group int"
+    )
+
+
+def events_before(lake: Lake, end: pd.Timestamp, kinds: tuple[str, ...]) -> DataFrame:
+    """Return the events of these kinds that began before `end`, those of a whole farm once a turbine."""
+    events = lake.read(EVENTS).where(f"started_at < {literal(end)} AND {one_of('kind', kinds)}").alias("e")
+    same = "e.farm_id = t.farm_id AND (e.turbine_id IS NULL OR e.turbine_id = t.turbine_id)"
+    joined = events.join(F.broadcast(lake.read(TURBINES).alias("t")), F.expr(same), "inner")
+    return joined.select(
+        "t.farm_id", "t.turbine_id", "component", "kind", "started_at", "ended_at", "load_id"
+    )
+
+
+def map_turbines(
+    lake: Lake,
+    roster: Roster,
+    work: Callable[[Group, Screened], pd.DataFrame | list[pd.DataFrame]],
+    schema: str,
+    attachments: Mapping[str, DataFrame] | None = None,
+    *,
+    per_task: int,
+    warm_up_days: int = 0,
+    profile: ResourceProfile | None = None,
+) -> DataFrame:
+    """Screen each turbine's days, and the warm-up before them, and hand them to `work` on an executor."""
+    lead, end, settings = warm_up_days + LOOK_BACK_DAYS, roster.end, lake.settings
+    rows = lake.read(SCADA).where(
+        f"{roster.where('ts', lead, exact=False)} AND ts < {literal(end)} AND month <= {literal(end.date())}"
+    )
+    since = literal(roster.turbines["start"].min() - lead * DAY)
+    events = events_before(lake, end, SCREENING_EVENTS).where(f"ended_at IS NULL OR ended_at > {since}")
+    lines = lake.frame(
+        roster.turbines.assign(_group=range(len(roster))), f"{TURBINES.ddl()}, start timestamp, _group int"
+    )
+    return map_groups(
+        lines,
+        len(roster),
+        rows.drop("month", "load_id"),
+        {"screening_events": events, **(attachments or {})},
+        lambda group: work(group, _screen_group(group, end, warm_up_days, settings)),
+        schema,
+        per_task=per_task,
+        profile=profile,
+    )
+
+
+def start_of(group: Group) -> pd.Timestamp:
+    return pd.Timestamp(group.info["start"]).tz_convert("UTC")
+
+
+def _screen_group(group: Group, end: pd.Timestamp, warm_up_days: int, settings: Settings) -> Screened:
+    turbine = Turbine(**{name: group.info[name] for name in _TURBINE_FIELDS})
+    first = start_of(group) - warm_up_days * DAY
+    period = first - LOOK_BACK_DAYS * DAY, end
+    events = group.frame("screening_events") if group.records("screening_events") else None
+    return screen(group.rows, turbine, period, events, settings.screening, settings.glossary).since(first)

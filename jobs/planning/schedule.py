@@ -1,0 +1,59 @@
+"""Which turbines are trained on which night."""
+
+import pandas as pd
+from pyspark.sql import functions as F
+
+from ...udfs.core.turbine import DAY
+from ..lake.sql_text import literal, one_of
+from ..lake.storage import Lake, collect
+from ..lake.tables.models import DATA_QUALITY, MODELS
+from .roster import KEY
+
+_RETRY_DAYS = 7  # after a training that failed
+
+
+def due_nights(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp, force: bool = False) -> pd.DataFrame:
+    """Return the turbines that have produced since they were last trained, with the night each is due.
+
+    Only trainings before `night` count, so a night that is run again finds the same turbines due.
+    A model lasts as many days as it learned from, within `min_days` and `every_days`: a young
+    turbine's models are renewed as its history doubles.
+    """
+    training, detectors = lake.settings.training, lake.settings.detectors
+    farms = one_of("farm_id", turbines["farm_id"])
+    last = (
+        lake.read(MODELS)
+        .where(f"{farms} AND role = 'scoring' AND trained_at < {literal(night)}")
+        .where(one_of("detector", detectors))
+        .groupBy(*KEY, "trained_at")
+        .agg(
+            F.count("*").alias("detectors"),
+            F.max("production_days").alias("production_days"),
+            F.count_if(F.col("status") == "failed").alias("failures"),
+        )
+        .groupBy(*KEY)
+        .agg(F.max(F.struct("trained_at", "detectors", "production_days", "failures")).alias("last"))
+        .select(*KEY, "last.*")
+    )
+    since = (night - training.days * DAY).date()
+    fresh = collect(
+        lake.read(DATA_QUALITY)
+        .where(f"{farms} AND month >= {literal(since.replace(day=1))} AND day >= {literal(since)}")
+        .where("reason = 'usable' AND rows_usable > 0")
+        .join(F.broadcast(last), KEY, "left")
+        .withColumn("afresh", F.expr(f"{force} OR trained_at IS NULL OR detectors < {len(detectors)}"))
+        .where("afresh OR day >= to_date(trained_at)")
+        .groupBy(*KEY, "afresh", "trained_at", "production_days", "failures")
+        .agg(F.min("day").alias("first_day"))
+    )
+    life = fresh["production_days"].clip(lower=training.min_days).clip(upper=training.every_days)
+    life = life.mask(fresh["failures"] > 0, life.clip(upper=_RETRY_DAYS))
+    expiry = (fresh["trained_at"] + pd.to_timedelta(life, "D")).mask(fresh["afresh"], night)
+    due = expiry.where(expiry > fresh["first_day"], fresh["first_day"] + DAY)
+    return turbines.merge(fresh[KEY].assign(due=due, exempt=fresh["trained_at"].isna() | force), on=KEY)
+
+
+def tonight(due: pd.DataFrame, night: pd.Timestamp, budget: int) -> pd.DataFrame:
+    """Return the turbines to train: all that have no model, and the longest overdue within the budget."""
+    ready = due[due["due"] <= night].sort_values(["due", *KEY])
+    return ready[ready["exempt"] | ((~ready["exempt"]).cumsum() <= budget)]

@@ -1,0 +1,123 @@
+"""The stage that turns scores into alarms, notices and each turbine's health."""
+
+from functools import partial
+
+import pandas as pd
+from pyspark.sql import DataFrame, Window
+from pyspark.sql import functions as F
+
+from ...udfs.alarms.cases import read_cases
+from ...udfs.alarms.farm import FarmRecords
+from ...udfs.alarms.health import STATUSES
+from ...udfs.alarms.hindcast import BASELINE_DETECTOR, unpack_hindcast
+from ...udfs.alarms.judge import judge_nights
+from ...udfs.alarms.persistence import RECENT_DAYS
+from ...udfs.core.turbine import DAY
+from ...udfs.reading.settings import REPAIR_EVENTS
+from ...udfs.screening.flags import VALUE_REASONS
+from ..feedback import verdicts
+from ..lake.sql_text import days_between, literal, one_of
+from ..lake.storage import Lake, computed_once, together
+from ..lake.tables.alarms import ALARMS, CASE_HISTORY, DEVIATIONS, NOTICES, TURBINE_HEALTH
+from ..lake.tables.models import DATA_QUALITY, SCORES
+from ..lake.tables.schema import Table
+from ..planning.roster import KEY, events_before, farm_roster
+from ..settings import Settings
+from ..spark.grouping import Group, map_groups
+from .models import current_models
+from .similarity import nearest
+
+_OUTPUTS = (CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH)
+_COLUMNS = {name: kind for table in _OUTPUTS for name, kind, _ in table.columns if name != "month"}
+_SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **_COLUMNS}.items())
+
+
+def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Timestamp) -> None:
+    """Judge these farms on the nights from `first` to `last`, in place of whatever those nights held."""
+    settings, here = lake.settings, one_of("farm_id", farms)
+    start = first - settings.alarms.window_days * DAY
+    window = f"{here} AND {days_between(start, last)}"
+    # Detectors with no vote are only quoted in the evidence, from their recent abnormal days.
+    heard = one_of("detector", [BASELINE_DETECTOR, *settings.alarms.voters])
+    quoted = f"is_abnormal AND day >= {literal((first - RECENT_DAYS * DAY).date())}"
+    scores = lake.read(SCORES).where(f"{window} AND score IS NOT NULL AND ({heard} OR {quoted})")
+    quality = lake.read(DATA_QUALITY).where(f"{window} AND {one_of('reason', ['usable', *VALUE_REASONS])}")
+    attachments = {
+        "data_quality": quality.drop("month"),
+        "events": events_before(lake, last, REPAIR_EVENTS),
+        "hindcasts": current_models(lake, farms, [BASELINE_DETECTOR], first).select(*KEY, "hindcast"),
+        "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
+        "cases": _cases_before(lake, here, start, first),
+    }
+    dismissed = verdicts(lake, last).where("verdict = 'false'")
+    attachments["dismissals"] = dismissed.join(
+        lake.read(ALARMS).select("alarm_id", "farm_id"), "alarm_id", "inner"
+    )
+    roster = farm_roster(lake, farms)
+    rows = scores.select(*KEY, "day", "detector", "signal", "residual", "is_abnormal")
+    work = partial(_judge, settings, pd.date_range(first, last))
+    judged = computed_once(map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5))
+    days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
+    changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
+    alarms, notices = _latest_cases(history)
+    # Ranks are of the whole fleet, so other farms' rows of the same days are ranked again.
+    others = lake.read(TURBINE_HEALTH).where(f"NOT {here} AND {days}").drop("month")
+    writes = (
+        (DEVIATIONS, _rows_of(judged, DEVIATIONS), f"{here} AND {days}"),
+        (CASE_HISTORY, history, f"{here} AND as_of >= {literal(first)}"),
+        (ALARMS, alarms, changed),
+        (NOTICES, notices, changed),
+        (TURBINE_HEALTH, _ranked(_rows_of(judged, TURBINE_HEALTH).unionByName(others)), days),
+    )
+    together(lake.spark, *(partial(lake.replace, *write) for write in writes))
+
+
+def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestamp) -> DataFrame:
+    """Return the cases as the night before `first` left them, whatever a crashed run has written since."""
+    return (
+        lake.read(CASE_HISTORY)
+        .where(f"{here} AND month >= {literal(start.date().replace(day=1))} AND as_of < {literal(first)}")
+        .where(f"as_of = {literal(first - DAY)} OR cleared_at IS NOT NULL")
+        .drop("month", "as_of")
+    )
+
+
+def _judge(settings: Settings, nights: pd.DatetimeIndex, group: Group) -> list[pd.DataFrame]:
+    dismissals = group.frame("dismissals")
+    records = FarmRecords(
+        group.info["farm_id"],
+        group.rows,
+        group.frame("data_quality"),
+        group.frame("events"),
+        {
+            row["turbine_id"]: unpack_hindcast(row["hindcast"])
+            for row in group.records("hindcasts")
+            if row["hindcast"]
+        },
+        group.frame("neighbours").groupby("turbine_id")["neighbour_id"].agg(sorted).to_dict(),
+        dict(zip(dismissals["alarm_id"], dismissals["effective_at"], strict=True)),
+    )
+    if records.data_quality.empty:
+        return []
+    judgement = judge_nights(
+        records, read_cases(group.frame("cases")), nights, settings.alarms, settings.glossary
+    )
+    return [getattr(judgement, table.name).assign(output=table.name) for table in _OUTPUTS]
+
+
+def _rows_of(judged: DataFrame, table: Table) -> DataFrame:
+    return judged.where(f"output = {literal(table.name)}").select(*(n for n in table.names if n != "month"))
+
+
+def _latest_cases(history: DataFrame) -> tuple[DataFrame, DataFrame]:
+    """Return the rows for `alarms` and for `notices`."""
+    newest = F.row_number().over(Window.partitionBy("case_id").orderBy(F.desc("as_of")))
+    latest = history.withColumn("newest", newest).where("newest = 1").drop("newest", "as_of").coalesce(1)
+    alarms = latest.where("kind = 'alarm'").drop("kind").withColumnRenamed("case_id", "alarm_id")
+    return alarms, latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id")
+
+
+def _ranked(health: DataFrame) -> DataFrame:
+    urgency = F.array_position(F.lit(list(STATUSES)), F.col("status"))
+    order = (urgency, F.col("severity") != "critical", F.desc_nulls_last("risk"), *map(F.col, KEY))
+    return health.withColumn("rank", F.row_number().over(Window.partitionBy("day").orderBy(*order)))

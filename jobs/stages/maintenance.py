@@ -1,0 +1,92 @@
+"""Keeping the lake compact, and dropping what has aged out."""
+
+import pandas as pd
+from pyspark.sql import Window
+from pyspark.sql import functions as F
+
+from ...udfs.core.turbine import DAY
+from ..lake.sql_text import literal, one_of
+from ..lake.storage import Lake, collect
+from ..lake.tables import TABLES
+from ..lake.tables.alarms import CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH
+from ..lake.tables.diagnoses import DIAGNOSIS_HISTORY
+from ..lake.tables.inputs import SCADA
+from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES
+from ..lake.tables.runs import FARMS, RUNS
+from ..lake.tables.schema import Table
+
+_SMALL_FILE_BYTES = 32 << 20
+_MOST_SMALL_FILES = 4  # in a partition, before it is rewritten
+_DAILY_RESULTS = (DATA_QUALITY, SCORES, DEVIATIONS, TURBINE_HEALTH, CASE_HISTORY)
+
+
+def is_due(lake: Lake, as_of: pd.Timestamp) -> bool:
+    done = (
+        lake.read(RUNS)
+        .where("stage = 'maintain' AND status = 'succeeded'")
+        .agg(F.max("as_of").alias("night"))
+    )
+    began = lake.read(FARMS).agg(F.min("first_as_of").alias("night"))
+    last = collect(done.union(began))["night"].max()
+    return pd.notna(last) and as_of - last >= lake.settings.storage.maintain_every_days * DAY
+
+
+def maintain(lake: Lake) -> dict[str, int]:
+    """Apply retention, merge small files, and delete files that no recent version needs."""
+    storage, farms = lake.settings.storage, collect(lake.read(FARMS))
+    counts = {"months_dropped": 0, "partitions_compacted": 0}
+    for table in (t for t in (SCADA, *_DAILY_RESULTS, DIAGNOSIS_HISTORY, RUNS) if lake.exists(t)):
+        files = collect(lake.files(table))
+        if days := storage.keep_scada_days if table is SCADA else storage.keep_results_days:
+            counts["months_dropped"] += _drop_old_months(lake, table, files, farms, days)
+        counts["partitions_compacted"] += _compact(lake, table, files)
+    _drop_old_models(lake)
+    first_run = collect(lake.read(RUNS).agg(F.min("started_at").alias("first")))["first"].iloc[0]
+    # Delta keeps a week of old versions, so in a younger lake there is nothing to delete.
+    if pd.notna(first_run) and pd.Timestamp.now("UTC") - first_run > 7 * DAY:
+        for table in filter(lake.exists, TABLES):
+            lake.delta(table).vacuum()
+    return counts
+
+
+def _drop_old_months(lake: Lake, table: Table, files: pd.DataFrame, farms: pd.DataFrame, days: int) -> int:
+    """Each farm's age counts from its own last night, so an archive beside a live farm is safe."""
+    if not table.month_of or files.empty:
+        return 0
+    cutoffs = farms.groupby((farms["as_of"] - days * DAY).dt.strftime("%Y-%m-01"))["farm_id"]
+    terms = [
+        f"({one_of('farm_id', ids)} AND month < {literal(cutoff)})"
+        for cutoff, ids in cutoffs
+        if files["month"].min() < cutoff
+    ]
+    months = lake.read(table).where(" OR ".join(terms)).select("month").distinct().count() if terms else 0
+    if months:
+        lake.delta(table).delete(" OR ".join(terms))
+    return months
+
+
+def _compact(lake: Lake, table: Table, files: pd.DataFrame) -> int:
+    """Rewrite partitions with many small files, sorted, which Delta's own OPTIMIZE would not keep."""
+    by = list(table.partition_by)
+    small = files[files["size"] < _SMALL_FILE_BYTES].assign(whole="").value_counts(["whole", *by])
+    crowded = [key[1:] for key in small.index[small > _MOST_SMALL_FILES]]
+    if crowded:
+        terms = (
+            " AND ".join(f"{n} = {literal(v)}" for n, v in zip(by, key, strict=True)) or "true"
+            for key in crowded
+        )
+        where, order = " OR ".join(f"({term})" for term in terms), list(dict.fromkeys([*by, *table.key]))
+        rows = lake.read(table).where(where).repartitionByRange(*order).sortWithinPartitions(*order)
+        lake.rearrange(table, rows, where)
+    return len(crowded)
+
+
+def _drop_old_models(lake: Lake) -> None:
+    """Keep the latest trained versions of each model, and every attempt since the oldest of them."""
+    same = ["farm_id", "turbine_id", "detector", "role"]
+    newer = Window.partitionBy(*same).orderBy(F.desc("trained_at")).rowsBetween(Window.unboundedPreceding, -1)
+    versions = lake.read(MODELS).withColumn("newer", F.count_if(F.col("status") == "trained").over(newer))
+    old = versions.where(f"newer >= {lake.settings.storage.keep_model_versions}").select(*MODELS.key)
+    if not old.isEmpty():
+        match = " AND ".join(f"m.{name} <=> old.{name}" for name in MODELS.key)
+        lake.delta(MODELS).alias("m").merge(old.alias("old"), match).whenMatchedDelete().execute()

@@ -1,0 +1,106 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from rotorwatch.udfs.core.turbine import Turbine
+from rotorwatch.udfs.screening.flags import ROW_REASONS, daily_quality, screen
+from rotorwatch.udfs.simulation import signals
+from support.fleet import day, disturbance, farm, turbine
+
+TURBINE = Turbine("f", "T", rated_power_kw=2000)
+
+
+def running(days=1, minutes=10):
+    count = days * 1440 // minutes
+    wind = 9.5 + 2 * np.sin(np.arange(count) / 3)
+    stamps = pd.date_range(day(0), periods=count, freq=f"{minutes}min")
+    return pd.DataFrame(
+        {
+            "ts": stamps,
+            "wind_speed": wind,
+            "power": wind**3,
+            "pitch_angle": 0.0,
+            "gearbox_oil_temp": 40 + wind,
+        }
+    )
+
+
+def counts(rows, events=None, days=1):
+    quality = daily_quality(screen(rows, TURBINE, (day(0), day(days)), events))
+    return quality[quality["reason"] != "usable"].groupby("reason")["rows_set_aside"].sum().to_dict()
+
+
+def test_normal_production_is_all_usable():
+    assert counts(running()) == {}
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"gearbox_oil_temp": 850}, "impossible_value"),
+        ({"wind_speed": 2, "power": 0}, "low_wind"),
+        ({"power": -5}, "stop"),
+        ({"pitch_angle": 20}, "curtailment"),
+        ({"wind_speed": 12, "power": 300}, "curtailment"),
+        ({"power": np.nan}, "missing_value"),
+    ],
+)
+def test_each_kind_of_bad_row_is_counted_under_its_reason(change, reason):
+    rows = running()
+    rows.loc[10:14, list(change)] = list(change.values())
+    assert counts(rows) == {reason: 5}
+
+
+def test_gaps_and_a_dead_links_repeats_are_counted():
+    rows = running()
+    rows.iloc[51:58, 1:] = rows.iloc[50, 1:].to_numpy(float)
+    assert counts(rows.drop(range(3))) == {"gap": 3, "repeated_row": 7}
+
+
+def test_steady_rated_power_is_not_a_fault():
+    assert counts(running(2).assign(power=2000.0, gearbox_oil_temp=55.0), days=2) == {}
+
+
+def test_a_stuck_sensor_loses_its_values_and_the_row_stays_usable():
+    rows = running(2).assign(gearbox_oil_temp=55.0)
+    screened = screen(rows, TURBINE, (day(0), day(2)))
+    assert screened.data.usable.all()
+    assert screened.data.frame["gearbox_oil_temp"][day(1) :].isna().all()
+    assert (
+        daily_quality(screened).query("reason == 'stuck_sensor'")["channels"].iloc[-1] == "gearbox_oil_temp"
+    )
+
+
+def test_logged_stops_cover_the_steps_they_touch_and_an_open_one_lasts():
+    starts, ends = [day(1.5 / 144), day(140 / 144)], [day(3 / 144), pd.NaT]
+    events = pd.DataFrame({"kind": ["stop", "exclusion"], "started_at": starts, "ended_at": ends})
+    assert counts(running(), events) == {"stop": 2, "excluded": 4}
+
+
+def test_fast_rows_are_averaged_and_directions_round_the_circle():
+    rows = running(minutes=1).assign(yaw_error=np.tile([170.0, -170.0], 720))
+    frame = screen(rows[::-1], Turbine("f", "T", interval_seconds=60), (day(0), day(1))).data.frame
+    assert frame["power"].iloc[1] == pytest.approx(rows["power"][10:20].mean())
+    np.testing.assert_allclose(frame["yaw_error"].abs(), 180)
+
+
+def test_a_turbine_with_no_rows_or_only_nulls_has_nothing_usable():
+    assert counts(running()[:0]) == {"gap": 144}
+    nulls = running()[["ts"]].assign(power=np.nan, wind_speed=np.nan)
+    assert counts(nulls) == {"missing_value": 144}
+
+
+def test_a_day_is_screened_the_same_alone_as_in_the_whole_history():
+    fleet = farm(
+        1, 12, disturbances=[disturbance("stuck_sensor", "gearbox_oil_temp", 3.4, 8, turbine_id="T01")]
+    )
+    member = turbine(fleet)
+    rows = signals(fleet, member)
+    whole = screen(rows, member, (day(0), day(12)))
+    assert whole.value_flags["stuck_sensor"].any()
+    assert (sum(whole.row_flags[reason].astype(int) for reason in ROW_REASONS) + whole.data.usable == 1).all()
+    for n in range(1, 12):
+        alone = screen(rows, member, (day(n - 1), day(n + 1))).since(day(n)).data
+        part = whole.data.between(day(n), day(n + 1))
+        assert (alone.usable == part.usable).all()
+        np.testing.assert_array_equal(alone.values(list(part.frame)), part.values(list(part.frame)))

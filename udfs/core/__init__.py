@@ -1,0 +1,1 @@
+"""What every other package shares: channels, events, a turbine's data, stored models and errors."""

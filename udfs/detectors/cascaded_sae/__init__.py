@@ -1,0 +1,1 @@
+"""The cascaded autoencoders, and their threshold (Wang et al. 2022)."""

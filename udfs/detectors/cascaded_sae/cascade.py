@@ -1,0 +1,108 @@
+"""The cascade: one autoencoder's error on products of signals joins the signals in a second's input."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core import robust
+from ...core.arrays import FloatArray
+from ...core.model import Model, prefixed
+from ...learning.sampling import centre_and_spread
+from .autoencoder import AutoencoderPlan, reconstruct, train_autoencoder
+from .imputation import fill_expected, fit_gaussian
+from .polynomial import choose_pairs, products
+
+_STATISTICS_ROWS = 4_000
+_BLOCK_ROWS = 16_384
+# No signal is trusted to better than this share of its spread, however well it is reconstructed.
+_SMALLEST_ERROR = 0.03
+
+
+@dataclass(frozen=True)
+class Reconstruction:
+    """Row by row: the residuals in the signals' units, their squares as the score weighs them, `e'` and `e`.
+
+    A missing signal has NaN in the first two. `first_error` is 0 where there is no first autoencoder.
+    """
+
+    residual: FloatArray
+    squared: FloatArray
+    first_error: FloatArray
+    error: FloatArray
+
+
+def train_cascade(
+    x: FloatArray,
+    names: list[str],
+    first: AutoencoderPlan | None,
+    second: AutoencoderPlan,
+    correlation: float,
+) -> Model:
+    """Learn from healthy rows with gaps. With no `first`, or no product kept, it has one stage."""
+    centre, spread = centre_and_spread(x)
+    few = slice(None, None, len(x) // _STATISTICS_ROWS + 1)
+    mean, precision = fit_gaussian((x[few] - centre) / spread)
+    model = Model({"centre": centre, "spread": spread, "mean": mean, "precision": precision})
+    known, z = np.isfinite(x), _filled(model, x)
+    if first is not None:
+        raw = z * spread + centre
+        pairs = choose_pairs(raw[few], names, correlation)
+        if len(pairs):
+            crossed = products(raw, names, pairs)
+            crossed_centre, crossed_spread = centre_and_spread(crossed)
+            crossed = (crossed - crossed_centre) / crossed_spread
+            network = train_autoencoder(crossed, np.asarray(known[:, pairs].all(axis=2)), first)
+            model.arrays.update(prefixed("first", network))
+            model.arrays.update(pairs=pairs, product_centre=crossed_centre, product_spread=crossed_spread)
+            error = _first_error(model, z, names)[:, None]
+            error_centre, error_spread = centre_and_spread(error)
+            model.arrays.update(first_error_centre=error_centre, first_error_spread=error_spread)
+            z, known = np.c_[z, (error - error_centre) / error_spread], np.c_[known, np.ones(len(z), bool)]
+    model.arrays.update(prefixed("second", train_autoencoder(z, known, second)))
+    return model
+
+
+def calibrate(model: Model, healthy: FloatArray, names: list[str], equalise: bool) -> None:
+    """Record each input's usual error, from healthy rows that training did not see."""
+    usual = np.sqrt(robust.mean(_errors(model, healthy, names)[0] ** 2))
+    weight = 1 / np.maximum(usual, _SMALLEST_ERROR) if equalise else np.ones(len(usual))
+    model.arrays.update(usual_error=usual, error_weight=weight)
+
+
+def run_cascade(model: Model, x: FloatArray, names: list[str]) -> Reconstruction:
+    """Score rows. A missing signal counts with its usual error, so the score keeps its scale."""
+    blocks = [_errors(model, block, names) for block in np.array_split(x, len(x) // _BLOCK_ROWS + 1)]
+    errors, first_error = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+    weight, signals = model.arrays["error_weight"], slice(len(names))
+    squared = (errors * weight) ** 2
+    error = np.sqrt(
+        np.where(np.isnan(squared), (model.arrays["usual_error"] * weight) ** 2, squared).sum(axis=1)
+    )
+    return Reconstruction(
+        errors[:, signals] * model.arrays["spread"], squared[:, signals], first_error, error
+    )
+
+
+def _errors(model: Model, x: FloatArray, names: list[str]) -> tuple[FloatArray, FloatArray]:
+    """Return the second autoencoder's standardised errors, NaN where a signal is missing, and `e'`."""
+    z = _filled(model, x)
+    first_error: FloatArray = np.zeros(len(x))
+    if "pairs" in model.arrays:
+        first_error = _first_error(model, z, names)
+        z = np.c_[z, (first_error - model.arrays["first_error_centre"]) / model.arrays["first_error_spread"]]
+    errors = z - reconstruct(model.group("second"), z)
+    errors[:, : len(names)][np.isnan(x)] = np.nan
+    return errors, first_error
+
+
+def _filled(model: Model, x: FloatArray) -> FloatArray:
+    arrays = model.arrays
+    return fill_expected((x - arrays["centre"]) / arrays["spread"], arrays["mean"], arrays["precision"])
+
+
+def _first_error(model: Model, z: FloatArray, names: list[str]) -> FloatArray:
+    """Return `e'`, the Euclidean error of the products' reconstruction (Wang et al. 2022, eq. 4)."""
+    arrays = model.arrays
+    crossed = products(z * arrays["spread"] + arrays["centre"], names, arrays["pairs"])
+    crossed = (crossed - arrays["product_centre"]) / arrays["product_spread"]
+    return np.linalg.norm(crossed - reconstruct(model.group("first"), crossed), axis=1)

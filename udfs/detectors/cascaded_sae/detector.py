@@ -1,0 +1,128 @@
+"""Two autoencoders in cascade, with a threshold from an isolation forest (Wang et al. 2022)."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ...core import robust
+from ...core.arrays import FloatArray, IntArray
+from ...core.errors import CannotRun
+from ...core.model import Model
+from ...core.turbine import TurbineData
+from ...learning.history import require_history, validation_rows
+from ...learning.outliers import high_outlier_mean
+from ...learning.sampling import draw_rows
+from ...learning.weather_range import familiar_range, is_familiar, outdoor_temperature
+from .. import daily
+from ..base import Detector, score_frame
+from ..run_lengths import sustained
+from .autoencoder import AutoencoderPlan
+from .cascade import calibrate, run_cascade, train_cascade
+from .settings import CascadedSaeSettings
+
+OVERALL = "overall"
+_ALWAYS = ("wind_speed", "power")
+_CONTEXT = ("ambient_temp", "rotor_speed", "nacelle_temp", "current_1", "current_2", "current_3")
+_FEWEST_ROWS = 20
+_FEWEST_PERSISTENT_ROWS = 3
+_TRAINING_ROWS, _HEALTHY_ROWS = 30_000, 6_000
+# An autoencoder smears some of one signal's error over the others.
+_BLAMED_SHARE_OF_LARGEST = 0.5
+
+
+class CascadedSae(Detector[CascadedSaeSettings]):
+    """Finds a lasting break in the relations between signals, and says which signals carry it."""
+
+    name = "cascaded_sae"
+
+    def fit(self, history: TurbineData) -> Model:
+        require_history(history, self.training)
+        settings, seed = self.settings, history.turbine.seed(self.training.seed)
+        held_out = validation_rows(history, self.training)
+        fitting = draw_rows(history.usable & ~held_out, _TRAINING_ROWS, seed)
+        checking = draw_rows(history.usable & held_out, _HEALTHY_ROWS, seed)
+        signals = self._signals(history, fitting, checking)
+        x = history.values(signals)
+        plan = partial(
+            AutoencoderPlan,
+            updates=settings.updates,
+            seed=seed,
+            device=self.device,
+            feeder=self.training.feeder,
+        )
+        first = plan(settings.first_widths) if settings.cascade else None
+        second = plan(settings.second_widths, corruption=settings.corruption)
+        model = train_cascade(x[fitting], signals, first, second, settings.correlation)
+        model.arrays["outdoor"] = familiar_range(
+            outdoor_temperature(history)[fitting], settings.familiar_weather
+        )
+        calibrate(model, x[checking], signals, settings.equalise)
+        healthy = run_cascade(model, x[checking], signals)
+        model.inputs[OVERALL] = signals
+        model.thresholds[OVERALL] = {
+            "error": settings.margin * high_outlier_mean(healthy.error, settings.contamination, seed),
+            "seconds": settings.persistence_seconds,
+        }
+        products = len(model.arrays.get("pairs", ()))
+        model.metrics[OVERALL] = {"mean_error": float(healthy.error.mean()), "products": products}
+        for signal, rmse in zip(signals, daily.rms(healthy.residual.T), strict=True):
+            model.metrics[signal] = {"rmse": float(rmse)}
+        return model
+
+    def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
+        """A day's score is the highest error that lasted, and a signal's is that scaled by its share."""
+        signals, rule, steps = model.inputs[OVERALL], model.thresholds[OVERALL], data.steps_per_day
+        x = data.values(signals)
+        judged = data.usable & is_familiar(outdoor_temperature(data), model.arrays["outdoor"])
+        rows = run_cascade(model, x[judged], signals)
+
+        def on_grid(values: FloatArray) -> FloatArray:
+            grid = np.full((len(x), *values.shape[1:]), np.nan)
+            grid[judged] = values
+            return grid
+
+        length = min(
+            max(math.ceil(rule["seconds"] / data.step.total_seconds()), _FEWEST_PERSISTENT_ROWS), steps
+        )
+        error = daily.by_day(on_grid(rows.error), steps)
+        lasting = sustained(on_grid(rows.error), length).reshape(-1, steps)
+        overall = np.where(daily.samples(error) > 0, np.fmax.reduce(lasting, axis=1), np.nan)[:, None]
+        power = robust.mean(daily.by_day(on_grid(rows.squared), steps), axis=1)
+        share = power / np.maximum(np.nansum(power, axis=1, keepdims=True), 1e-300)
+        relative = share / np.maximum(np.fmax.reduce(share, axis=1, keepdims=True), 1e-300)
+        score = np.c_[overall, overall * relative]
+        blamed = np.c_[np.ones(len(score), bool), relative >= _BLAMED_SHARE_OF_LARGEST]
+        means = daily.daily_means(x, daily.by_day(on_grid(rows.residual), steps))
+        of_overall = {"samples": daily.samples(error), "exceedances": (error > rule["error"]).sum(axis=1)}
+        of_signals = means | {"share": share, "exceedances": np.full(share.shape, np.nan)}
+        nothing = np.full(len(score), np.nan)
+        return score_frame(
+            data.days,
+            [OVERALL, *signals],
+            score=score,
+            threshold=rule["error"],
+            is_abnormal=(score > rule["error"]) & blamed,
+            **{name: np.c_[of_overall.get(name, nothing), values] for name, values in of_signals.items()},
+        )
+
+    def _signals(self, history: TurbineData, fitting: IntArray, checking: IntArray) -> list[str]:
+        glossary, channels = history.glossary, history.channels()
+        of_components = [n for n in channels if glossary[n].component not in (None, "rotor")]
+        wanted = {
+            *_ALWAYS,
+            *(self.settings.signals or [*_CONTEXT, *of_components, *glossary.monitored(channels)]),
+        }
+        names = [name for name in channels if name in wanted]
+        known = np.isfinite(history.usable_values(names))
+        days = known.reshape(-1, history.steps_per_day, len(names)).any(axis=1).sum(axis=0)
+        rows = np.minimum(known[fitting].sum(axis=0), known[checking].sum(axis=0))
+        enough = (days >= self.training.min_days) & (rows >= _FEWEST_ROWS)
+        signals = [name for name, keep in zip(names, enough, strict=True) if keep]
+        if not set(signals) > set(_ALWAYS):
+            raise CannotRun(
+                f"it needs wind speed, power and another signal on {self.training.min_days} days with "
+                f"production, and has {', '.join(signals) or 'none'}"
+            )
+        return signals

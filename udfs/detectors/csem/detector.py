@@ -1,0 +1,236 @@
+"""The combined state estimation model: similar turbines' LSTMs, weighted by gamma (Zeng et al. 2023)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core import robust
+from ...core.arrays import FloatArray
+from ...core.errors import CannotRun
+from ...core.model import Model, prefixed
+from ...core.turbine import TurbineData
+from ...learning.accuracy import fit_metrics
+from ...learning.history import validation_rows
+from ..base import Detector, Peer, score_frame
+from . import ensemble
+from .ensemble import Member
+from .rms_entropy import judge_days, learn_thresholds
+from .settings import CsemSettings
+from .sub_model import estimate, fit_own, target_signals, window_steps
+
+FEWEST_HOURS = 3  # of production in a day, for the day to be scored
+HARM_TOLERANCE = 0.05  # a wider ensemble travels better to new seasons, which is worth this much RMSE
+POOR_FIT = 0.3  # an own model with a lower validation R² learned from an unhealthy history
+UNTESTED_MARGIN = 2.0  # widens thresholds borrowed from a neighbour
+
+
+class CombinedLstm(Detector[CsemSettings]):
+    """The model holds copies of its members' networks, so scoring needs no other turbine."""
+
+    name = "csem"
+
+    def fit(self, history: TurbineData) -> Model:
+        return fit_own(history, self.settings, self.training, self.device)
+
+    def combine(self, own: Model | None, peers: Sequence[Peer], history: TurbineData) -> Model:
+        me = history.turbine.turbine_id
+        step = history.step.total_seconds()
+        sources = {p.turbine_id: p for p in peers if p.model.details["step_seconds"] == step}
+        if self.settings.scheme == "own":
+            sources = {}
+        if own:
+            sources[me] = Peer(me, own)
+        if not sources:
+            raise CannotRun("it has no model of its own, and no similar turbine has one to lend")
+        estimates = {name: _estimates(peer.model, history) for name, peer in sources.items()}
+        model = Model(
+            rankings=own.rankings if own else {},
+            details={
+                "networks": {},
+                "members": {},
+                "window_minutes": self.settings.window_minutes,
+                "abnormal_share": self.settings.abnormal_share,
+            },
+        )
+        for signals in self._signal_groups(history, estimates):
+            offers = [_offer(sources[n], e, signals) for n, e in estimates.items() if set(signals) <= set(e)]
+            self._add_group(model, signals, offers, sources, history)
+        if not model.thresholds:
+            raise CannotRun("no model at hand estimates a signal that this turbine has")
+        return model
+
+    def _signal_groups(
+        self, history: TurbineData, estimates: dict[str, dict[str, FloatArray]]
+    ) -> list[list[str]]:
+        """Group a component's signals, which then share members, so that their errors cancel as siblings."""
+        groups: dict[Any, list[str]] = {}
+        for signal in target_signals(history, self.settings):
+            if offered_by := tuple(name for name, signals in estimates.items() if signal in signals):
+                together = (
+                    history.glossary[signal].component if self.settings.inputs == "operating" else signal
+                )
+                groups.setdefault((together, offered_by), []).append(signal)
+        return list(groups.values())
+
+    def _add_group(
+        self,
+        model: Model,
+        signals: list[str],
+        offers: list[Member],
+        sources: dict[str, Peer],
+        history: TurbineData,
+    ) -> None:
+        actual = history.usable_values(signals)
+        held_out = validation_rows(history, self.training)
+        considered, members = self._choose(signals, offers, sources, history)
+        if not members:
+            return
+        combined = ensemble.combined_estimate([m.calibrated for m in members], [m.gamma for m in members])
+        window = window_steps(history, self.settings.window_minutes)
+        kept = {member.turbine_id for member in members}
+        for position, signal in enumerate(signals):
+            residual = (actual - combined)[held_out, position]
+            rule = learn_thresholds(residual.reshape(-1, window), self.settings.rms_quantile)
+            rule = rule or _borrowed_rule([sources[name].model for name in kept], signal)
+            if rule is None:
+                continue
+            model.thresholds[signal] = rule
+            model.metrics[signal] = dict(
+                fit_metrics(actual[held_out, position], combined[held_out, position])
+            )
+            model.details["members"][signal] = [
+                {
+                    "turbine_id": m.turbine_id,
+                    "gamma": m.gamma,
+                    "accuracy": m.accuracy,
+                    "adaptability": m.adaptability,
+                    "slope": float(m.slope[position]),
+                    "offset": float(m.offset[position]),
+                    "network": _adopt(model, sources[m.turbine_id], signal) if m.turbine_id in kept else None,
+                }
+                for m in considered
+            ]
+            inputs = {name for turbine in kept for name in sources[turbine].model.inputs[signal]}
+            model.inputs[signal] = history.glossary.ordered(inputs)
+
+    def _choose(
+        self, signals: list[str], offers: list[Member], sources: dict[str, Peer], history: TurbineData
+    ) -> tuple[list[Member], list[Member]]:
+        """Return every member that was considered, and those that are kept."""
+        settings, me = self.settings, history.turbine.turbine_id
+        actual, held_out = history.usable_values(signals), validation_rows(history, self.training)
+        if settings.calibrate:
+            rows = self.training.min_days * history.steps_per_day // 2
+            offers = [
+                m if m.turbine_id == me else ensemble.calibrate(m, actual, ~held_out, rows) for m in offers
+            ]
+        offers = [ensemble.with_adaptability(member, actual, held_out) for member in offers]
+        own = [member for member in offers if member.turbine_id == me]
+        others = ensemble.best([member for member in offers if member.turbine_id != me], settings.keep)
+        if settings.scheme == "neighbours":
+            own = []
+        elif own and others and _r2(sources[me].model, signals) < POOR_FIT:
+            sound = [m for m in others if _r2(sources[m.turbine_id].model, signals) >= 2 * POOR_FIT]
+            own, others = ([], sound) if sound else (own, others)
+        if settings.prune:
+            return offers, ensemble.without_harmful(own, others, actual, held_out, HARM_TOLERANCE)
+        return offers, own + others
+
+    def expected(self, model: Model, data: TurbineData) -> pd.DataFrame:
+        """Return the combined estimate of every signal at every step."""
+        estimates = {
+            key: dict(zip(network["signals"], estimate(model.group(key), network, data).T, strict=True))
+            for key, network in model.details["networks"].items()
+        }
+        columns = {}
+        for signal, considered in model.details["members"].items():
+            members = [member for member in considered if member["network"]]
+            calibrated = [estimates[m["network"]][signal] * m["slope"] + m["offset"] for m in members]
+            columns[signal] = ensemble.combined_estimate(calibrated, [m["gamma"] for m in members])
+        return pd.DataFrame(columns, data.frame.index)
+
+    def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
+        expected = self.expected(model, data)
+        signals = list(expected.columns)
+        shape = (len(data.days), data.steps_per_day, len(signals))
+        actual = data.usable_values(signals).reshape(shape)
+        residual = actual - expected.to_numpy().reshape(shape)
+        samples = np.isfinite(residual).sum(axis=1)
+        window = window_steps(data, model.details["window_minutes"])
+        judged = [
+            judge_days(
+                residual[:, :, position].reshape(shape[0], -1, window),
+                model.thresholds[signal],
+                model.details["abnormal_share"],
+            )
+            for position, signal in enumerate(signals)
+        ]
+        score, entropy, exceedances = np.array(judged).transpose(1, 2, 0)
+        threshold = np.array([model.thresholds[signal]["rms"] for signal in signals])
+        # Faults show in proportion to the load, and models err most near standstill.
+        weight = np.isfinite(residual) * np.nan_to_num(data.usable_values(["power"])).reshape(*shape[:2], 1)
+        weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-9)
+        trimmed = np.clip(residual, *(q[:, None] for q in robust.quantiles(residual, (0.05, 0.95), axis=1)))
+        level, offset = (np.nansum(weight * values, axis=1, dtype=float) for values in (actual, trimmed))
+        return score_frame(
+            data.days,
+            signals,
+            score=np.where(samples * data.step.total_seconds() >= FEWEST_HOURS * 3600, score, np.nan),
+            threshold=threshold,
+            is_abnormal=score > threshold,
+            actual=level,
+            expected=level - offset,
+            residual=offset,
+            entropy=entropy,
+            samples=samples,
+            exceedances=exceedances,
+        )
+
+
+def _estimates(source: Model, history: TurbineData) -> dict[str, FloatArray]:
+    """Run those of a turbine's networks whose inputs the target turbine has."""
+    estimates: dict[str, FloatArray] = {}
+    for key, network in source.details["networks"].items():
+        if set(network["inputs"]) <= set(history.frame.columns):
+            columns = estimate(source.group(key), network, history).T
+            estimates.update(zip(network["signals"], columns, strict=True))
+    return estimates
+
+
+def _offer(source: Peer, estimates: dict[str, FloatArray], signals: list[str]) -> Member:
+    """The turbine's own model has no gamma and counts 1, as do neighbours with too little overlap."""
+    gammas = [source.gamma[s] for s in signals if s in source.gamma] or list(source.gamma.values()) or [1.0]
+    accuracy = np.array([source.model.metrics[signal]["beta"] for signal in signals], float)
+    return Member(
+        source.turbine_id,
+        gamma=max(float(np.mean(gammas)), 1e-6),
+        accuracy=float(robust.mean(accuracy)),
+        estimate=np.column_stack([estimates[signal] for signal in signals]),
+        slope=np.ones(len(signals), np.float32),
+        offset=np.zeros(len(signals), np.float32),
+    )
+
+
+def _r2(model: Model, signals: list[str]) -> float:
+    return float(robust.mean(np.array([model.metrics[signal]["r2"] for signal in signals], float)))
+
+
+def _borrowed_rule(models: list[Model], signal: str) -> dict[str, float] | None:
+    rules = [model.thresholds[signal] for model in models if signal in model.thresholds]
+    if not rules:
+        return None
+    widest = max(rules, key=lambda rule: rule["rms"])
+    return widest | {name: UNTESTED_MARGIN * widest[name] for name in ("q1", "q3", "rms")}
+
+
+def _adopt(model: Model, source: Peer, signal: str) -> str:
+    """Copy the source's network for a signal into the model, once, and return its key there."""
+    key, network = next((k, n) for k, n in source.model.details["networks"].items() if signal in n["signals"])
+    network = network | {"turbine_id": source.turbine_id}
+    networks = model.details["networks"]
+    adopted = next((k for k, n in networks.items() if n == network), str(len(networks)))
+    networks[adopted] = network
+    model.arrays.update(prefixed(adopted, source.model.group(key)))
+    return adopted

@@ -1,0 +1,79 @@
+"""Choosing and weighting the sub-models of a combined estimate (Zeng et al. 2023, eq. 6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core import robust
+from ...core.arrays import BoolArray, FloatArray
+from ...learning.accuracy import fit_metrics
+
+
+@dataclass(frozen=True)
+class Member:
+    """One turbine's model, fed the target turbine's inputs. `estimate` is (rows, signals)."""
+
+    turbine_id: str
+    gamma: float
+    accuracy: float
+    estimate: FloatArray
+    slope: FloatArray
+    offset: FloatArray
+    adaptability: float = float("nan")
+
+    @property
+    def calibrated(self) -> FloatArray:
+        return self.estimate * self.slope + self.offset
+
+
+def calibrate(member: Member, actual: FloatArray, rows: BoolArray, rows_for_slope: int) -> Member:
+    """Fit the member to the target's sensors on these rows: an offset, and with enough rows a slope too."""
+    slope, offset = member.slope.copy(), member.offset.copy()
+    for signal in range(actual.shape[1]):
+        known = rows & np.isfinite(actual[:, signal]) & np.isfinite(member.estimate[:, signal])
+        x, y = member.estimate[known, signal].astype(float), actual[known, signal].astype(float)
+        if len(x) >= rows_for_slope and x.std() > 0:
+            slope[signal] = np.clip(np.mean((x - x.mean()) * (y - y.mean())) / x.var(), 0.5, 2)
+        if len(x):
+            offset[signal] = np.median(y - slope[signal] * x)
+    return replace(member, slope=slope, offset=offset)
+
+
+def with_adaptability(member: Member, actual: FloatArray, rows: BoolArray) -> Member:
+    """Score the member on the target's validation rows: beta, averaged over the signals."""
+    betas = [
+        fit_metrics(a, e)["beta"] for a, e in zip(actual[rows].T, member.calibrated[rows].T, strict=True)
+    ]
+    return replace(member, adaptability=float(robust.mean(np.array(betas))))
+
+
+def best(members: Sequence[Member], count: int) -> list[Member]:
+    """Return those with the highest mean of accuracy and adaptability."""
+    merit = [np.nan_to_num(robust.mean(np.array([m.accuracy, m.adaptability]))) for m in members]
+    return [members[position] for position in np.argsort(np.negative(merit), kind="stable")[:count]]
+
+
+def combined_estimate(estimates: Sequence[FloatArray], gammas: Sequence[float]) -> FloatArray:
+    """Return the gamma-weighted mean of the estimates."""
+    return np.average(estimates, axis=0, weights=gammas)
+
+
+def without_harmful(
+    fixed: Sequence[Member], optional: Sequence[Member], actual: FloatArray, rows: BoolArray, tolerance: float
+) -> list[Member]:
+    """Drop, worst first, optional members without which the validation RMSE is `tolerance` lower."""
+
+    def rmse(members: Sequence[Member]) -> float:
+        estimate = combined_estimate([estimates[id(m)] for m in members], [m.gamma for m in members])
+        return float(np.sqrt(robust.mean(((actual[rows] - estimate) ** 2).ravel())))
+
+    estimates = {id(member): member.calibrated[rows] for member in (*fixed, *optional)}
+    kept = list(optional)
+    while kept and len(fixed) + len(kept) > 1:
+        errors = [rmse([*fixed, *kept[:n], *kept[n + 1 :]]) for n in range(len(kept))]
+        # Two poor members hide each other, so the comparison is also with having none of them.
+        if not min(*errors, rmse(fixed) if fixed else np.inf) < (1 - tolerance) * rmse([*fixed, *kept]):
+            break
+        del kept[int(np.argmin(errors))]
+    return [*fixed, *kept]

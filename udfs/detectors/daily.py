@@ -1,0 +1,50 @@
+"""A day's residual in a few numbers, and the healthy range of each."""
+
+import numpy as np
+from scipy.special import entr
+
+from ..core import robust
+from ..core.arrays import FloatArray, IntArray
+
+# A day is judged on three hours of rows or more.
+_LEAST_SHARE_OF_DAY = 1 / 8
+_HEALTHY_QUANTILE = 0.98
+
+
+def by_day(values: FloatArray, steps_per_day: int) -> FloatArray:
+    """Return a copy as (days, steps, ...), all NaN where a day has too few values to be judged."""
+    days = np.array(values, float).reshape(-1, steps_per_day, *values.shape[1:])
+    enough = np.isfinite(days).sum(axis=1, keepdims=True) >= _LEAST_SHARE_OF_DAY * steps_per_day
+    return np.where(enough, days, np.nan)
+
+
+def samples(days: FloatArray) -> IntArray:
+    return np.isfinite(days).sum(axis=1)
+
+
+def rms(days: FloatArray) -> FloatArray:
+    return np.sqrt(robust.mean(days**2, axis=1))
+
+
+def daily_means(actual: FloatArray, residual: FloatArray) -> dict[str, np.ndarray]:
+    """Return the score columns that describe each day, over the rows that have a residual."""
+    measured = robust.mean(np.where(np.isnan(residual), np.nan, actual.reshape(residual.shape)), axis=1)
+    mean = robust.mean(residual, axis=1)
+    return {"actual": measured, "expected": measured - mean, "residual": mean, "samples": samples(residual)}
+
+
+def binned_entropy(days: FloatArray, width: float) -> FloatArray:
+    """Return the entropy (nats) of each day's residuals over bins (Chen et al. 2018, eq. 10)."""
+    bins = np.sort(np.floor(days / width), axis=1)
+    starts = np.ones(bins.shape, bool)
+    starts[:, 1:] = bins[:, 1:] != bins[:, :-1]
+    first = np.flatnonzero(starts)
+    counts = np.diff(first, append=bins.size) * np.isfinite(bins.ravel()[first])
+    day, total = first // bins.shape[1], samples(days)
+    entropy = np.bincount(day, entr(counts / np.maximum(total[day], 1)), len(days))
+    return np.where(total > 0, entropy, np.nan)
+
+
+def healthy_limit(daily: FloatArray) -> FloatArray:
+    """Return the top of the healthy days' range. It stops short of the maximum, for unlogged faults."""
+    return robust.quantiles(daily, (_HEALTHY_QUANTILE,))[0]

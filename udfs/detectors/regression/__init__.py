@@ -1,0 +1,1 @@
+"""What `combination` and `selected_inputs` share. It is no detector itself."""

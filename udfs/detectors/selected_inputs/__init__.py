@@ -1,0 +1,1 @@
+"""The net on automatically selected inputs (Yan et al. 2014)."""

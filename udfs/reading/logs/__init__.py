@@ -1,0 +1,1 @@
+"""From failure logbooks and status logs to events."""

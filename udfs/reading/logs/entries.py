@@ -1,0 +1,250 @@
+"""Reading failure logbooks and status logs into records of events."""
+
+import hashlib
+import json
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...core.arrays import IntArray
+from ...core.errors import InputError
+from ..findings import Findings
+from ..naming.identity import Identity, named_turbine, plan_farm, turbine_column
+from ..naming.names import WORDS, guess_channel
+from ..naming.roles import by_role
+from ..naming.vocabulary import words
+from ..records import EVENT_RECORDS, GROUP_BITS, Report, batch, content
+from ..rows import sort_out
+from ..settings import REPAIR_EVENTS, ExportSettings
+from ..table import Chunk, NotSuchData, RawTable, as_flags, as_objects, as_text, quoted
+from ..time.clock import Clock, named_columns, plan_clock, time_columns
+from ..time.stamps import DAY, NO_TIME, SECOND, to_utc
+from .codes import Lookup, finer_class, guess_component, guess_kind, snake_case
+
+_TEXT_ROLES = ("status", "code", "component", "remark")
+_LASTING = ("stop", "curtailment", "exclusion")
+_STILL_OPEN = r"(?i)^([-–—?]+|n/?a|nat|nan|null|none|open|ongoing|active|(0000|1899|1900|1970|9999)-.*)$"
+_WHOLE_FARM = ("all", "*", "farm", "site")
+_DURATION_UNITS = {
+    "s": 1,
+    "sec": 1,
+    "seconds": 1,
+    "min": 60,
+    "minutes": 60,
+    "h": 3600,
+    "hours": 3600,
+    "days": 86_400,
+}
+
+
+@dataclass(frozen=True)
+class LogLayout:
+    """A log with no `end` and no `duration` has only instants, unless it `is_state_changes`."""
+
+    start: Clock
+    end: Clock | None
+    identity: Identity
+    columns: dict[str, int]
+    default_kind: str
+    is_state_changes: bool
+
+
+def plan_log(table: RawTable, settings: ExportSettings, findings: Findings) -> LogLayout:
+    given = settings.events.columns
+
+    def located(role: str, guessed: tuple[int, ...]) -> tuple[int, ...]:
+        name = given.get(role, "")  # type: ignore[call-overload]
+        found = (
+            () if name is None else named_columns(table, name, f"events.columns.{role}") if name else guessed
+        )
+        if found:
+            names = [table.header[position] for position in found]
+            findings.guess(("events", "columns", role), names if names[1:] else names[0])
+        return found
+
+    end = located("end", time_columns(table, ("end", "end_date"), by_content=False))
+    start = time_columns(table, ("start", "start_date", "stamp", "date", "clock"), by_content=True)
+    start = located("start", start)
+    found = {
+        role: located(role, tuple(by_role(table.header, role)[:1])) for role in (*_TEXT_ROLES, "duration")
+    }
+    columns = {role: positions[0] for role, positions in found.items() if positions}
+    channels = {
+        guess.channel for name in table.header if (guess := guess_channel(name)) and guess.rank <= WORDS
+    }
+    if channels & {"power", "wind_speed"} and not (given or end or {"component", "remark"} & set(columns)):
+        raise NotSuchData(f"{table.source} holds signals and no log. Load it without --events.")
+    if not start or not (columns or end):
+        raise NotSuchData(
+            f"{table.source}: a log needs a time, and an end, status, code, component or remark. "
+            f"Name them under events.columns, from {quoted(table.header)}."
+        )
+    identity = plan_farm(table, settings, findings)
+    guessed = turbine_column(table, None, "", [*start, *end, *columns.values(), identity.farm_column])
+    if guessed is None and settings.turbine.column in table.header:
+        guessed = table.header.index(settings.turbine.column)
+    if column := located("turbine", () if guessed is None else (guessed,)):
+        identity = replace(identity, turbine_column=column[0])
+    else:
+        identity = replace(identity, turbine_id=named_turbine(table, settings, findings, needed=False))
+        if identity.turbine_id is None:
+            findings.guess(
+                ("turbine", "id"), None, "no turbine is named, so the events are of the whole farm"
+            )
+    clock = plan_clock(table, start, settings.time, findings, also=end)
+    has_ends = bool(end) or "duration" in columns
+    is_logbook = "component" in columns or not (has_ends or "status" in columns or "code" in columns)
+    default = "failure" if is_logbook else "note" if {"status", "code"} & set(columns) else "stop"
+    if default == "stop":
+        findings.remark(
+            "kind", "no column gives a status, so intervals are stops unless events.kinds maps their remark"
+        )
+    end_clock = replace(clock, columns=end) if end else None
+    return LogLayout(clock, end_clock, identity, columns, default, not has_ends and not is_logbook)
+
+
+class LogReader:
+    """Yields a log's records, and keeps count in `report`."""
+
+    def __init__(self, table: RawTable, layout: LogLayout, settings: ExportSettings, report: Report) -> None:
+        self._table, self._layout, self._report = table, layout, report
+        self._kinds, self._components = Lookup(settings.events.kinds), Lookup(settings.events.components)
+        self.kinds: dict[str, str | None] = {}
+        self.components: dict[str, str | None] = {}
+
+    def records(self, chunks: Iterable[Chunk]) -> Iterator[pa.RecordBatch]:
+        frames: Iterable[pd.DataFrame] = (self._read(chunk) for chunk in chunks if len(chunk))
+        if self._layout.is_state_changes and (frames := list(frames)):
+            frames = [_until_next_state(pd.concat(frames, ignore_index=True))]
+        for frame in frames:
+            self._report.rows_read += len(frame)
+            self._report.checksum += zlib.crc32(
+                pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes()
+            )
+            columns = {name: frame[name].to_numpy() for name in frame}
+            yield batch(EVENT_RECORDS, len(frame), part=self._report.table << GROUP_BITS, **columns)
+        for meanings, outcome in (
+            (self.kinds, f"are loaded as {self._layout.default_kind}; map them in events.kinds"),
+            (self.components, "are no known component; map them in events.components"),
+        ):
+            if unknown := [text for text, meaning in meanings.items() if meaning is None]:
+                self._report.notes.append(f"{quoted(unknown, 5)} {outcome}")
+
+    def _read(self, chunk: Chunk) -> pd.DataFrame:
+        layout = self._layout
+        started = self._instants(layout.start, chunk, first_pass=True)
+        counted, reasons = sort_out(self._table, chunk, started == NO_TIME, allow_short=True)
+        ended, unreadable = self._ends(chunk, started)
+        reasons[pd.isna(reasons) & unreadable] = "unreadable_time"
+        reasons[pd.isna(reasons) & (ended != NO_TIME) & (ended < started)] = "ends_before_start"
+        frame = pd.DataFrame({"line": chunk.lines, "farm_id": layout.identity.farms(chunk), "ts": started})
+        frame["turbine_id"] = layout.identity.turbines(chunk)
+        reasons[pd.isna(reasons) & frame["farm_id"].isna()] = "no_farm"
+        if layout.identity.turbine_column is not None:
+            reasons[pd.isna(reasons) & frame["turbine_id"].isna()] = "no_turbine"
+            frame["turbine_id"] = [None if t and t.lower() in _WHOLE_FARM else t for t in frame["turbine_id"]]
+        absent = np.full(len(chunk), None, object)
+        texts = [
+            as_objects(chunk.columns[layout.columns[r]]) if r in layout.columns else absent
+            for r in _TEXT_ROLES
+        ]
+        entries = list(zip(*texts, strict=True))
+        usable = dict.fromkeys(
+            entry for entry, reason in zip(entries, reasons, strict=True) if reason is None
+        )
+        meanings = {entry: self._meaning(*entry) for entry in usable}
+        meant = [meanings.get(entry, (None,) * 5) for entry in entries]
+        frame[["kind", "component", "fault_class", "code", "remark"]] = np.array(meant, object)
+        if not (layout.end or "duration" in layout.columns or layout.is_state_changes):
+            ended = np.where(frame["kind"].isin(_LASTING), started, NO_TIME)
+        # The id leaves out the end and the meaning, so a later export or a new mapping updates the event.
+        keys = zip(frame["farm_id"], frame["turbine_id"], started.tolist(), entries, strict=True)
+        ids = [hashlib.sha256(json.dumps(key).encode()).hexdigest()[:32] for key in keys]
+        aside, cells = np.flatnonzero(pd.notna(reasons)), absent.copy()
+        cells[aside] = content(chunk.take(aside), self._table.delimiter)
+        return frame.assign(event_id=ids, ended_at=ended, reason=reasons, content=cells)[counted]
+
+    def _meaning(
+        self, status: str | None, code: str | None, part: str | None, remark: str | None
+    ) -> tuple[str | None, ...]:
+        """Return kind, component, fault class, code and remark. A mapped code wins over a mapped status."""
+        kinds: list[str] = [*self._kinds.first(code, remark, status)]
+        if not kinds and (label := status or code):
+            guess = self.kinds.setdefault(label, guess_kind(label))
+            # In a logbook, a fault is a failure and not a mere stop.
+            in_logbook = self._layout.default_kind == "failure" and "fault" in words(label)
+            kinds = ["failure" if in_logbook else guess] if guess else []
+        kind = kinds[0] if kinds else self._layout.default_kind
+        components = self._components.first(code, part, remark, status)
+        if not components and part:
+            components = [self.components.setdefault(part, guess_component(part)) or snake_case(part) or None]
+        if not components and remark and kind in REPAIR_EVENTS:
+            components = [guess_component(remark)]
+        component = components[0] if components else None
+        return kind, component, finer_class(part, component) if part else None, code or status, remark
+
+    @staticmethod
+    def _instants(clock: Clock, chunk: Chunk, first_pass: bool) -> IntArray:
+        """In a doubled hour an event starts in the first pass and ends in the second, so it is covered."""
+        stamps = clock.read(chunk)
+        local = to_utc(stamps.micros, clock.zone, np.full(len(chunk), first_pass), skip_gap=True)
+        return np.where(stamps.is_utc, stamps.micros, local)
+
+    def _ends(self, chunk: Chunk, started: IntArray) -> tuple[IntArray, np.ndarray]:
+        """Return the ends, and which of them are given and cannot be read."""
+        end, position = self._layout.end, self._layout.columns.get("duration")
+        if end:
+            text, ended = as_text(chunk.columns[end.columns[0]]), self._instants(end, chunk, first_pass=False)
+            if pc.any(pc.match_substring_regex(text, r"^\d\d?:\d\d")).as_py():
+                # An end with no date is the next such time after the start.
+                same_day = replace(end, columns=(self._layout.start.columns[0], end.columns[0]))
+                ended = self._instants(same_day, chunk, first_pass=False)
+                ended = np.where((ended != NO_TIME) & (ended < started), ended + DAY, ended)
+        elif position is not None:
+            text = as_text(chunk.columns[position])
+            seconds = np.array([self._seconds(cell, position) for cell in text.to_pylist()], float)
+            known = (seconds >= 0) & (seconds < 1e9) & (started != NO_TIME)
+            ended = np.where(
+                known, started + (np.where(known, seconds, 0) * SECOND).astype(np.int64), NO_TIME
+            )
+        else:
+            return np.full(len(chunk), NO_TIME), np.zeros(len(chunk), bool)
+        return ended, (ended == NO_TIME) & as_flags(pc.invert(pc.match_substring_regex(text, _STILL_OPEN)))
+
+    def _seconds(self, text: str | None, position: int) -> float:
+        if clock := re.fullmatch(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?", text or ""):
+            return sum(
+                float(n or 0) * size for n, size in zip(clock.groups(), (86_400, 3600, 60, 1), strict=True)
+            )
+        if not (number := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", text or "")):
+            return np.nan
+        header = self._table.header[position]
+        said = (
+            [number[2]]
+            if number[2]
+            else words(f"{header} {''.join(self._table.units[position : position + 1])}")
+        )
+        sizes = [_DURATION_UNITS[word] for word in said if word in _DURATION_UNITS]
+        if not sizes:
+            raise InputError(
+                f'{self._table.source}: the duration "{text}" has no known unit. Name the column '
+                f'"{header} (s)", (min) or (h), or set events.columns.duration to null.'
+            )
+        return float(number[1].replace(",", ".")) * sizes[0]
+
+
+def _until_next_state(frame: pd.DataFrame) -> pd.DataFrame:
+    """End each state at the turbine's next entry. The last is an instant, or it would never be closed."""
+    ended = frame["ended_at"].to_numpy().copy()
+    usable = frame[frame["reason"].isna()]
+    for _, own in usable.groupby(["farm_id", "turbine_id"], dropna=False):
+        times = np.unique(own["ts"])
+        following = times[np.minimum(np.searchsorted(times, own["ts"], "right"), len(times) - 1)]
+        ended[own.index] = np.where(own["kind"].isin(_LASTING), following, NO_TIME)
+    return frame.assign(ended_at=ended)

@@ -1,0 +1,202 @@
+"""Which farm and turbine a row belongs to: by a column, a header, the title or the file's name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ...core.errors import InputError
+from ..findings import Findings
+from ..settings import DEFAULT_FARM, ExportSettings
+from ..table import Chunk, RawTable, as_objects, as_text, quoted
+from .names import guess_channel, split_unit
+from .roles import ROLES, by_role, configured, find, key
+from .vocabulary import KNOWN_MEANINGS, meanings
+
+ONLY_SIGNAL = "*"
+_USUAL_ID = r"(?<![^\W_])((?:(?i:WTG|WEC|WEA|WT|TURBINE)|T)[-_ ]?\d{1,3}|[Tt]\d\d+|[A-Z]\d{5})(?![^\W_])"
+_GREENBYTE_NAME = r"^(?:Turbine_Data|Status)_(.+?)_\d{4}-\d\d-\d\d"
+_DATE = r"(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?"
+_NAME_BEFORE_DATE = rf"^(.+?)(?:[-_ ]+{_DATE}(?!\d).*)?$"
+_SEPARATORS = " _.:/|\\-–,;"
+_NOT_AN_ID = re.compile(r"(?i)^(sheet|tabelle|feuil|hoja|part|export|data|file|book|scada)[-_ ]*\(?\d")
+
+
+@dataclass(frozen=True)
+class Identity:
+    """For each of farm and turbine: a column, or else one value for the whole table."""
+
+    farm_column: int | None
+    farm_id: str
+    turbine_column: int | None = None
+    turbine_id: str | None = None
+
+    def farms(self, chunk: Chunk) -> np.ndarray:
+        return _ids(chunk, self.farm_column, self.farm_id)
+
+    def turbines(self, chunk: Chunk) -> np.ndarray:
+        return _ids(chunk, self.turbine_column, self.turbine_id)
+
+
+def _ids(chunk: Chunk, column: int | None, constant: str | None) -> np.ndarray:
+    """Ids that look the same are the same: one kind of space, and one way to write an accent."""
+    if column is None:
+        return np.full(len(chunk), constant, object)
+    encoded = as_text(chunk.columns[column]).dictionary_encode()
+    plain = [
+        unicodedata.normalize("NFC", " ".join(text.split())) or None
+        for text in encoded.dictionary.to_pylist()
+    ]
+    return np.array([*plain, None], object)[encoded.indices.fill_null(len(plain)).to_numpy()]
+
+
+def plan_farm(table: RawTable, settings: ExportSettings, findings: Findings) -> Identity:
+    column = find(table, "farm")
+    farms = [] if column is None else pc.unique(as_text(table.sample.columns[column])).drop_null().to_pylist()
+    if column is not None and farms and settings.farm:
+        farms = sorted({farm for cells in table.distinct(column) for farm in as_objects(cells) if farm})
+        if len(farms) > 1:
+            raise InputError(
+                f'{table.source}: column "{table.header[column]}" names several farms, {quoted(farms, 3)}, '
+                f"whose turbines would be mixed in {settings.farm}. Leave out --farm, and set farm to null."
+            )
+    if settings.farm or not farms:
+        if not settings.farm:
+            findings.guess(("farm",), DEFAULT_FARM, f'no farm is named, so it is "{DEFAULT_FARM}"')
+        return Identity(None, settings.farm or DEFAULT_FARM)
+    return Identity(column, DEFAULT_FARM)
+
+
+def turbine_column(
+    table: RawTable, name: str | None, setting: str, taken: Sequence[int | None]
+) -> int | None:
+    """Return the column that is configured, that has a turbine's header, or whose cells look like ids."""
+    if name:
+        return configured(table, name, setting)
+    if named := [position for position in by_role(table.header, "turbine") if position not in taken]:
+        return named[0]
+    for position, cells in enumerate(table.sample.columns[:50]):
+        ids = pc.unique(as_text(cells.slice(0, 1000))).drop_null().to_pylist()
+        if position in taken or not ids:
+            continue
+        repeated = len(ids) * 2 <= min(len(cells), 1000) and position in by_role(table.header, "weak_turbine")
+        if repeated or all(re.fullmatch(_USUAL_ID, text) for text in ids):
+            return position
+    return None
+
+
+def titled_turbine(lines: Sequence[str]) -> str | None:
+    for line in lines:
+        label, *value = re.split(r"\s*[:=：]\s*|(?<=\w) (?=\S*\d)", line.strip("#/ "), maxsplit=1)
+        if value and key(label) in ROLES["turbine"] and value[0].strip():
+            return value[0].strip()
+    return None
+
+
+def named_turbine(table: RawTable, settings: ExportSettings, findings: Findings, needed: bool) -> str | None:
+    """Return the one turbine of a table that has no column for it. A log may be of the whole farm."""
+    if pattern := settings.turbine.file_pattern:
+        if found := _search(pattern, table.names):
+            return found
+        if needed and not titled_turbine(table.title):
+            raise InputError(
+                f"{table.source}: turbine.file_pattern finds no id in {quoted(table.names)}. Correct it."
+            )
+    if found := titled_turbine(table.title) or settings.turbine.id:
+        return found
+    if found := _search(_GREENBYTE_NAME, table.names):
+        return found.replace("_", " ")
+    if found := _search(_USUAL_ID, [*table.names, *table.title]):
+        doubt = (
+            "" if found in _nearest_name(table) else f'a folder, file or title gives the turbine, "{found}"'
+        )
+        findings.guess(
+            ("turbine", "file_pattern"), _USUAL_ID if _search(_USUAL_ID, table.names) else None, doubt
+        )
+        return found
+    if not needed:
+        return None
+    own = [name for name in table.names[:2] if not _NOT_AN_ID.match(name) and not re.match(_DATE, name)][:1]
+    found = _search(_NAME_BEFORE_DATE, own)
+    if found and re.search(r"\d", found) and own[0] == _nearest_name(table):
+        findings.guess(
+            ("turbine", "file_pattern"), _NAME_BEFORE_DATE, f'the name gives the turbine, "{found}"'
+        )
+        return found
+    if not findings.drafting:
+        raise InputError(
+            f"{table.source}: no column, title or file name says which turbine this is. Set turbine.column "
+            f"to one of {quoted(table.header)}, or turbine.id, or turbine.file_pattern."
+        )
+    found = _search(_NAME_BEFORE_DATE, [_nearest_name(table)]) or "T01"
+    findings.guess(
+        ("turbine", "file_pattern"), _NAME_BEFORE_DATE, f'only the name can give the turbine, "{found}"'
+    )
+    return found
+
+
+def _nearest_name(table: RawTable) -> str:
+    return next((name for name in table.names if not is_default_sheet(name)), "")
+
+
+def is_default_sheet(name: str) -> bool:
+    return re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja) ?\d*", name) is not None
+
+
+def _search(pattern: str, names: Sequence[str]) -> str | None:
+    matches = (re.search(pattern, name) for name in names if not is_default_sheet(name))
+    return next((match[1].strip() for match in matches if match and match[1]), None)
+
+
+def split_turbines(
+    names: Sequence[str], pattern: str | None, knows: Callable[[str], bool]
+) -> dict[str, tuple[str, str]]:
+    """Return the turbine and the signal of each name that holds both, such as `T01_Power`."""
+    if pattern:
+        matches = {name: match for name in names if (match := re.search(pattern, name)) and match[1]}
+        return {name: (match[1], _without(name, *match.span(1))) for name, match in matches.items()}
+    cuts = {name: list(_cuts(name)) for name in names if not knows(name)}
+    signals: dict[str, set[str]] = defaultdict(set)
+    for options in cuts.values():
+        usable = [(t, s) for t, s in options if s != ONLY_SIGNAL and knows(s) and _could_be_id(t)]
+        if usable:
+            turbine, signal = min(usable, key=lambda option: len(option[0]))
+            guess = guess_channel(signal)
+            signals[turbine].add(guess.channel if guess else signal)
+    # Two anemometers or three blades are no turbines: turbines each have a power, or names like T01.
+    ids = {t for t, own in signals.items() if "power" in own or re.fullmatch(_USUAL_ID, t) or len(own) > 2}
+    has_own_power = any((g := guess_channel(n)) and g.channel == "power" for n in names if n not in cuts)
+    if has_own_power or (len(ids) == 1 and not re.fullmatch(_USUAL_ID, next(iter(ids)))):
+        ids = set()
+    if not ids and len(cuts) == len(names) > 1:
+        bare = {split_unit(name)[0] for name in names}
+        ids = bare if all(re.search(r"\d$", name) and _could_be_id(name) for name in bare) else set()
+    found = {name: [option for option in options if option[0] in ids] for name, options in cuts.items()}
+    return {
+        name: max(options, key=lambda option: len(option[0])) for name, options in found.items() if options
+    }
+
+
+def _cuts(name: str) -> list[tuple[str, str]]:
+    """Return every way to take an id off the start or the end of a name, or out of its middle."""
+    bare, unit = split_unit(name)
+    spans = [(0, len(bare)), *(match.span(1) for match in re.finditer(_USUAL_ID, bare))]
+    for gap in list(re.finditer(f"[{re.escape(_SEPARATORS)}]+|(?=[(\\[])", bare))[:12]:
+        spans += [(0, gap.start()), (gap.end(), len(bare))]
+    suffix = f" ({unit})" if unit else ""
+    return [(bare[a:b].strip("()[] "), _without(bare, a, b) + suffix) for a, b in spans if b > a]
+
+
+def _without(name: str, start: int, end: int) -> str:
+    before, after = name[:start].rstrip(_SEPARATORS + "(["), name[end:].lstrip(_SEPARATORS + ")]")
+    return f"{before} {after}".strip() or ONLY_SIGNAL
+
+
+def _could_be_id(text: str) -> bool:
+    return bool(text) and (
+        re.fullmatch(_USUAL_ID, text) is not None or not set(meanings(text)) & KNOWN_MEANINGS
+    )

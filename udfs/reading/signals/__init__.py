@@ -1,0 +1,1 @@
+"""From tables of measurements to one row for each turbine and time."""

@@ -1,0 +1,1 @@
+"""From cells to UTC instants: stamps, zones, clock changes and sampling intervals."""

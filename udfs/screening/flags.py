@@ -1,0 +1,225 @@
+"""Flags for the rows and values that no model should learn from or judge.
+
+Every flag looks only backwards, and no further than `LOOK_BACK_DAYS`, so a day is screened the same
+on its own night as in a later pass over the whole history.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.channels import Glossary
+from ..core.turbine import DAY, Turbine, TurbineData
+from .settings import ScreeningSettings
+
+LOOK_BACK_DAYS = 1
+# A row set aside is counted under the first of these that applies.
+ROW_REASONS = ("gap", "repeated_row", "missing_value", "excluded", "low_wind", "stop", "curtailment")
+# These blank a value and leave the rest of its row in use.
+VALUE_REASONS = ("impossible_value", "stuck_sensor")
+_EVENT_REASONS = {"exclusion": "excluded", "stop": "stop", "curtailment": "curtailment"}
+SCREENING_EVENTS = tuple(_EVENT_REASONS)
+_FEWEST_REPEATED_CHANNELS = 3
+
+
+@dataclass(frozen=True)
+class Screened:
+    """The screened signals, each row's flags, and for `VALUE_REASONS` the flags of (rows, channels)."""
+
+    data: TurbineData
+    row_flags: dict[str, BoolArray]
+    value_flags: dict[str, BoolArray]
+
+    def since(self, midnight: pd.Timestamp) -> "Screened":
+        first = self.data.frame.index.searchsorted(midnight)
+        rows, values = ({k: v[first:] for k, v in f.items()} for f in (self.row_flags, self.value_flags))
+        return Screened(self.data.between(midnight, None), rows, values)
+
+
+def analysis_step(interval_seconds: int, settings: ScreeningSettings) -> pd.Timedelta:
+    """Return the shortest step that divides a day and is no finer than the data or the setting."""
+    day = int(DAY.total_seconds())
+    shortest = min(max(interval_seconds, settings.step_seconds), day)
+    return pd.Timedelta(seconds=next(s for s in range(shortest, day + 1) if day % s == 0))
+
+
+def screen(
+    rows: pd.DataFrame,
+    turbine: Turbine,
+    period: tuple[pd.Timestamp, pd.Timestamp],
+    events: pd.DataFrame | None = None,
+    settings: ScreeningSettings | None = None,
+    glossary: Glossary | None = None,
+) -> Screened:
+    """Screen one turbine's rows (`ts` and channels) over the whole days of `period`, end left out."""
+    settings, glossary = settings or ScreeningSettings(), glossary or Glossary()
+    step = analysis_step(turbine.interval_seconds, settings)
+    grid = pd.date_range(*period, freq=step, inclusive="left", unit="ns")
+    stamps = pd.DatetimeIndex(rows["ts"]).as_unit("ns").asi8
+    order = np.argsort(stamps, kind="stable")
+    slots = (stamps[order] - period[0].value) // step.value
+    inside = (slots >= 0) & (slots < len(grid))
+    order, slots = order[inside], slots[inside]
+    names = glossary.ordered(rows.select_dtypes("number").columns)
+    raw = rows[names].to_numpy(np.float32, na_value=np.nan)[order]
+    present = ~np.isnan(raw).all(axis=0)
+    names, raw = [name for name, keep in zip(names, present, strict=True) if keep], raw[:, present]
+
+    impossible = _impossible(raw, names, turbine, glossary)
+    repeated = _repeated(raw, stamps[order], turbine)
+    raw[impossible | repeated[:, None]] = np.nan
+    values = _average(raw, slots, len(grid), [glossary[name].is_direction for name in names])
+    column = dict(zip(names, values.T, strict=True))
+    seen = np.bincount(slots, minlength=len(grid))
+    flags = {"gap": seen == 0, "repeated_row": np.bincount(slots[repeated], minlength=len(grid)) == seen}
+    stuck = _stuck(column, len(grid), step, turbine, settings, glossary)
+    values[stuck] = np.nan
+    flags |= _operating_flags(column, len(grid), turbine, settings)
+    flags["excluded"] = np.zeros(len(grid), bool)
+    for event in [] if events is None else events.itertuples():
+        if event.kind in _EVENT_REASONS:
+            flags[_EVENT_REASONS[event.kind]][_touched(grid, step, event.started_at, event.ended_at)] = True
+
+    usable = np.ones(len(grid), bool)
+    for reason in ROW_REASONS:
+        flags[reason] &= usable
+        usable &= ~flags[reason]
+    impossible_steps = np.zeros(values.shape, bool)
+    row, channel = np.nonzero(impossible)
+    impossible_steps[slots[row], channel] = True
+    data = TurbineData(turbine, pd.DataFrame(values, grid, names), usable, step, glossary)
+    return Screened(data, flags, {"impossible_value": impossible_steps, "stuck_sensor": stuck})
+
+
+def _impossible(raw: FloatArray, names: list[str], turbine: Turbine, glossary: Glossary) -> BoolArray:
+    low = np.array([glossary[name].low for name in names], np.float32)
+    high = np.array([glossary[name].high for name in names], np.float32)
+    if "power" in names and turbine.rated_power_kw:
+        high[names.index("power")] = 1.5 * turbine.rated_power_kw
+    return (raw < low) | (raw > high) | np.isinf(raw)
+
+
+def _repeated(raw: FloatArray, stamps: IntArray, turbine: Turbine) -> BoolArray:
+    """Loggers repeat the last row while the link is down. In steady running, the wind still moves."""
+    repeated = np.zeros(len(raw), bool)
+    missing = np.isnan(raw)
+    same = ((raw[1:] == raw[:-1]) | (missing[1:] & missing[:-1])).all(axis=1)
+    recent = np.diff(stamps) <= max(DAY.value * LOOK_BACK_DAYS // 4, turbine.interval_seconds * 10**9)
+    repeated[1:] = same & recent & ((~missing[1:]).sum(axis=1) >= _FEWEST_REPEATED_CHANNELS)
+    return repeated
+
+
+def _average(raw: FloatArray, slots: IntArray, length: int, is_direction: list[bool]) -> FloatArray:
+    """Put sorted rows on the grid, averaging those that share a step."""
+    values = np.full((length, raw.shape[1]), np.nan, np.float32)
+    if not (np.diff(slots) == 0).any():
+        values[slots] = raw
+        return values
+    for position, circular in enumerate(is_direction):
+        known = ~np.isnan(raw[:, position])
+        where, x = slots[known], raw[known, position].astype(float)
+        count = np.bincount(where, minlength=length)
+        if circular:
+            east, north = (np.bincount(where, part(np.radians(x)), length) for part in (np.sin, np.cos))
+            mean = np.degrees(np.arctan2(east, north))
+        else:
+            mean = np.bincount(where, x, length) / np.maximum(count, 1)
+        values[:, position] = np.where(count > 0, mean, np.nan)
+    return values
+
+
+def _stuck(
+    column: dict[str, FloatArray],
+    length: int,
+    step: pd.Timedelta,
+    turbine: Turbine,
+    settings: ScreeningSettings,
+    glossary: Glossary,
+) -> BoolArray:
+    """Flag a sensor that has held one value for hours in which the load moved.
+
+    Many loggers round temperatures to whole degrees and oil is held by thermostats, so a steady
+    temperature is suspect only after most of a day. A steady anemometer is suspect much sooner.
+    """
+    stuck = np.zeros((length, len(column)), bool)
+    if "power" not in column:
+        return stuck
+    power = pd.Series(column["power"])
+    swing = 0.25 * (turbine.rated_power_kw or 0.0)
+    moved: dict[int, BoolArray] = {}
+    for position, (name, x) in enumerate(column.items()):
+        if name != "wind_speed" and not glossary[name].is_temperature:
+            continue
+        hours = settings.stuck_wind_hours if name == "wind_speed" else settings.stuck_temperature_hours
+        span = max(int(pd.Timedelta(hours=hours) / step), 3)
+        known = np.flatnonzero(~np.isnan(x))
+        if len(known) < span // 3:
+            continue
+        # The run of equal values must fill the span, and a third of the span must have values.
+        changed = np.r_[True, x[known][1:] != x[known][:-1]]
+        run_start = np.maximum.accumulate(np.where(changed, np.arange(len(known)), 0))
+        span_start = np.searchsorted(known, known - span + 1)
+        steady = known[(run_start <= span_start) & (np.arange(len(known)) - span_start >= max(span // 3, 2))]
+        if len(steady):
+            if span not in moved:
+                window = power.rolling(span, min_periods=1)
+                moved[span] = (window.max() - window.min() > swing).to_numpy()
+            stuck[steady, position] = moved[span][steady]
+    return stuck
+
+
+def _operating_flags(
+    column: dict[str, FloatArray], length: int, turbine: Turbine, settings: ScreeningSettings
+) -> dict[str, BoolArray]:
+    unknown = np.full(length, np.nan, np.float32)
+    wind, power, pitch = (column.get(name, unknown) for name in ("wind_speed", "power", "pitch_angle"))
+    rated = turbine.rated_power_kw or np.nan
+    idle = (power <= 0) | (power < 0.005 * rated)
+    cubic = (wind**3 - turbine.cut_in_speed**3) / (turbine.rated_speed**3 - turbine.cut_in_speed**3)
+    available = rated * np.clip(cubic, 0, 1)
+    # Below rated power a turbine pitches out only when it is told to, or while it starts and stops.
+    pitched_out = (pitch > settings.curtailed_pitch) & (power < 0.8 * rated)
+    limit = column.get("power_setpoint", unknown)
+    held_at_limit = (limit < 0.95 * rated) & (power > 0.95 * limit)
+    far_below_curve = (available > 0.2 * rated) & (power < settings.curtailed_share * available)
+    return {
+        "missing_value": np.isnan(wind) | np.isnan(power),
+        "low_wind": (wind < turbine.cut_in_speed) | (idle & (wind < turbine.cut_in_speed + 1)),
+        "stop": idle,
+        "curtailment": pitched_out | held_at_limit | far_below_curve,
+    }
+
+
+def _touched(grid: pd.DatetimeIndex, step: pd.Timedelta, start: pd.Timestamp, end: pd.Timestamp) -> slice:
+    """Return the steps that overlap an event. One with no end is still going on."""
+    return slice(grid.searchsorted(start - step, "right"), None if pd.isna(end) else grid.searchsorted(end))
+
+
+def daily_quality(screened: Screened) -> pd.DataFrame:
+    """Count each day's steps by reason. Every day has a row for `usable`; other reasons, where they occur."""
+    data = screened.data
+
+    def by_day(flags: BoolArray) -> IntArray:
+        return flags.reshape(len(data.days), data.steps_per_day, *flags.shape[1:]).sum(axis=1)
+
+    seen, usable = data.steps_per_day - by_day(screened.row_flags["gap"]), by_day(data.usable)
+    stale = by_day(screened.row_flags["repeated_row"] | screened.row_flags["missing_value"])
+    rows: list[tuple[int, str, int, str | None]] = [(day, "usable", 0, None) for day in range(len(seen))]
+    for reason in ROW_REASONS:
+        counts = by_day(screened.row_flags[reason])
+        rows += [(day, reason, counts[day], None) for day in np.flatnonzero(counts).tolist()]
+    for reason, flags in screened.value_flags.items():
+        counts, channels = by_day(flags.sum(axis=1) > 0), by_day(flags) > 0
+        for day in np.flatnonzero(counts).tolist():
+            rows.append((day, reason, counts[day], ", ".join(data.frame.columns[channels[day]])))
+    quality = pd.DataFrame(rows, columns=["day", "reason", "rows_set_aside", "channels"])
+    position = quality["day"].to_numpy(int)
+    return quality.assign(
+        day=data.days[position],
+        rows_expected=data.steps_per_day,
+        rows_seen=seen[position],
+        rows_valid=(seen - stale)[position],
+        rows_usable=usable[position],
+    )

@@ -1,0 +1,1 @@
+"""Finding each turbine's most similar neighbours."""

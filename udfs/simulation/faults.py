@@ -1,0 +1,172 @@
+"""What goes wrong in a simulated turbine: faults, and disturbances that only look like them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import FloatArray
+from ..core.errors import InputError
+from ..core.turbine import DAY, Turbine
+from .randomness import Clock, Dice
+
+MOST_FAULTS_PER_YEAR = 8
+DISTURBANCE_KINDS = ("sensor_step", "stuck_sensor", "farm_shift")
+_DAYS_TO_FAILURE, _DAYS_TO_REPAIR = (18, 56), (1, 4)
+
+
+@dataclass(frozen=True)
+class FaultKind:
+    """What a fault of size 1 does just before it fails.
+
+    Temperatures are in K at a typical load, pressure in bar and yaw error in degrees.
+    Power, currents and voltages are shares of their healthy value.
+    """
+
+    component: str
+    effects: Mapping[str, float]
+
+
+def _windings(*rises: float) -> dict[str, float]:
+    return {f"generator_winding_{phase}_temp": rise for phase, rise in enumerate(rises, 1)}
+
+
+_IMBALANCE = {"current_1": 0.08, "current_2": -0.04, "current_3": -0.04, "voltage_1": -0.012}
+FAULT_KINDS = {
+    "gearbox_bearing_wear": FaultKind("gearbox", {"gearbox_bearing_temp": 13, "gearbox_oil_temp": 2.5}),
+    "gearbox_cooling": FaultKind("gearbox", {"gearbox_oil_temp": 13, "gearbox_bearing_temp": 10}),
+    "generator_bearing_wear": FaultKind(
+        "generator", {"generator_bearing_temp": 18, "generator_bearing_2_temp": 2}
+    ),
+    "generator_phase_imbalance": FaultKind("generator", _windings(18, 4, 4) | _IMBALANCE),
+    "generator_cooling": FaultKind(
+        "generator", _windings(18, 18, 18) | {"generator_bearing_temp": 5, "generator_bearing_2_temp": 5}
+    ),
+    "transformer_cooling": FaultKind("transformer", {"transformer_winding_1_temp": 20}),
+    "hydraulic_leak": FaultKind("hydraulics", {"hydraulic_pressure": -40, "hydraulic_oil_temp": 5}),
+    "hydraulic_overheating": FaultKind("hydraulics", {"hydraulic_oil_temp": 14}),
+    "main_bearing_wear": FaultKind("main_bearing", {"main_bearing_temp": 10}),
+    "yaw_misalignment": FaultKind("rotor", {"yaw_error": 20}),
+    "power_loss": FaultKind("rotor", {"power": -0.2}),
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A fault that grows from `start`, stops the turbine at `failure`, and is gone after `repair_days`.
+
+    Its effect is `size` times its kind's, times the elapsed share of its life to the power of `growth`:
+    1 is a steady drift, 2 shows late, and 0 is there in full from the start.
+    """
+
+    turbine_id: str
+    kind: str
+    start: pd.Timestamp
+    failure: pd.Timestamp
+    size: float = 1.0
+    growth: float = 1.0
+    repair_days: float = 2.0
+    farm_id: str = "sim01"
+
+    def __post_init__(self) -> None:
+        if self.kind not in FAULT_KINDS:
+            raise InputError(f'"{self.kind}" is not a kind of fault. Choose from {", ".join(FAULT_KINDS)}.')
+        _check_period(self.kind, self.start, self.failure)
+        if not (0 < self.size <= 4 and 0 <= self.growth < math.inf and 0 <= self.repair_days <= 365):
+            raise InputError(
+                f"{self.kind} has size {self.size}, growth {self.growth} and repair_days {self.repair_days}. "
+                "Give a size above 0 and up to 4, a growth of 0 or more, and from 0 to 365 days."
+            )
+
+    @property
+    def component(self) -> str:
+        return FAULT_KINDS[self.kind].component
+
+    @property
+    def repair(self) -> pd.Timestamp:
+        return self.failure + (self.repair_days * DAY).round("s")
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    """A change in one channel's readings with nothing wrong in the machine. It is never logged.
+
+    A `sensor_step` adds `size` on one turbine, and a `stuck_sensor` holds its reading.
+    A `farm_shift` adds `size` on every turbine of the farm. With no `end`, it lasts.
+    """
+
+    kind: str
+    channel: str
+    start: pd.Timestamp
+    end: pd.Timestamp | None = None
+    size: float = 6.0
+    turbine_id: str | None = None
+    farm_id: str = "sim01"
+
+    def __post_init__(self) -> None:
+        if self.kind not in DISTURBANCE_KINDS:
+            raise InputError(f'"{self.kind}" is no disturbance. Choose from {", ".join(DISTURBANCE_KINDS)}.')
+        if (self.kind == "farm_shift") != (self.turbine_id is None):
+            raise InputError(
+                "Give a turbine_id for a sensor_step or stuck_sensor, and none for a farm_shift."
+            )
+        _check_period(self.kind, self.start, self.end)
+
+    def touches(self, turbine: Turbine) -> bool:
+        return self.farm_id == turbine.farm_id and self.turbine_id in (None, turbine.turbine_id)
+
+    def apply(self, readings: FloatArray, clock: Clock) -> None:
+        span = readings[clock.between(self.start, self.end)]
+        span[:] = span[:1] if self.kind == "stuck_sensor" else span + self.size
+
+
+def _check_period(kind: str, start: pd.Timestamp, end: pd.Timestamp | None) -> None:
+    if start.tz is None or (end is not None and end.tz is None):
+        raise InputError(f'A time of {kind} has no zone. Use Fleet.day, or a Timestamp with tz="UTC".')
+    if end is not None and end <= start:
+        raise InputError(f"{kind} starts at {start} and ends at {end}. Give a start before the end.")
+
+
+def draw_faults(
+    dice: Dice,
+    turbine: Turbine,
+    period: tuple[pd.Timestamp, pd.Timestamp],
+    per_year: float,
+    kinds: Sequence[str],
+) -> list[Fault]:
+    """Draw the faults that begin in a period, one at a time, `per_year` of them in the long run."""
+    faults: list[Fault] = []
+    if not per_year:
+        return faults
+    random = dice.stream("faults")
+    mean_wait = 365.25 / per_year - (sum(_DAYS_TO_FAILURE) + sum(_DAYS_TO_REPAIR)) / 2
+    healthy_since, end = period
+    while (wait := random.exponential(mean_wait)) < (end - healthy_since) / DAY:
+        start = (healthy_since + wait * DAY).floor("h")
+        fault = Fault(
+            turbine.turbine_id,
+            kinds[int(random.integers(len(kinds)))],
+            start,
+            failure=(start + random.uniform(*_DAYS_TO_FAILURE) * DAY).floor("h"),
+            size=round(random.uniform(0.7, 1.5), 2),
+            growth=round(random.uniform(0.7, 2.0), 2),
+            repair_days=round(24 * random.uniform(*_DAYS_TO_REPAIR)) / 24,
+            farm_id=turbine.farm_id,
+        )
+        faults.append(fault)
+        healthy_since = fault.repair
+    return faults
+
+
+def fault_effects(faults: Iterable[Fault], clock: Clock) -> dict[str, FloatArray]:
+    """Return, for each channel that the faults touch, their effect in every row."""
+    effects: dict[str, FloatArray] = {}
+    for fault in faults:
+        rows = clock.between(fault.start, fault.failure)
+        first, last = clock.hour_of(fault.start), clock.hour_of(fault.failure)
+        severity = fault.size * (np.maximum(clock.hours[rows] - first, 0) / (last - first)) ** fault.growth
+        for channel, full in FAULT_KINDS[fault.kind].effects.items():
+            effects.setdefault(channel, np.zeros(len(clock), np.float32))[rows] += full * severity
+    return effects

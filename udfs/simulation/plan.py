@@ -1,0 +1,121 @@
+"""What to simulate: a fleet, its period, and what goes wrong in it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ..core.errors import InputError
+from ..core.turbine import DAY, Turbine
+from .faults import FAULT_KINDS, MOST_FAULTS_PER_YEAR, Disturbance, Fault, draw_faults
+from .machine import CHANNELS, CUT_IN_SPEED, RATED_POWER_KW, RATED_SPEED, TURBINE_TYPE
+from .randomness import Clock, Dice
+
+DEFAULT_START = pd.Timestamp("2024-01-01", tz="UTC")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """A synthetic fleet. Farms are `sim01`, `sim02`..., and each one's turbines `T01`, `T02`...
+
+    Besides the given `faults`, each turbine draws `faults_per_year` of `fault_kinds`, none of which
+    begins in the first `healthy_days`. `interruptions` are the ordinary stops, curtailments and gaps.
+    """
+
+    turbines: int
+    days: int
+    farms: int = 1
+    start: pd.Timestamp = DEFAULT_START
+    seed: int = 0
+    interval_seconds: int = 600
+    faults: tuple[Fault, ...] = ()
+    faults_per_year: float = 0.0
+    fault_kinds: tuple[str, ...] = tuple(FAULT_KINDS)
+    healthy_days: int = 60
+    disturbances: tuple[Disturbance, ...] = ()
+    interruptions: bool = True
+
+    def __post_init__(self) -> None:
+        self._check_sizes()
+        self._check_troubles()
+
+    def day(self, number: float) -> pd.Timestamp:
+        """Return the instant this many days after the start."""
+        return self.start + number * DAY
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.day(self.days)
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.start, self.days, self.interval_seconds)
+
+    @cached_property
+    def farm_sizes(self) -> dict[str, int]:
+        each, spare = divmod(self.turbines, self.farms)
+        return {f"sim{n + 1:02d}": each + (n < spare) for n in range(self.farms)}
+
+    def member(self, number: int) -> Turbine:
+        """Return the turbine with this number, counted from 0 and farm by farm."""
+        for farm_id, size in self.farm_sizes.items():
+            if number < size:
+                rating = RATED_POWER_KW, CUT_IN_SPEED, RATED_SPEED
+                return Turbine(farm_id, f"T{number + 1:02d}", TURBINE_TYPE, *rating, self.interval_seconds)
+            number -= size
+        raise IndexError(f"The fleet has only {self.turbines} turbines.")
+
+    def members(self) -> list[Turbine]:
+        return [self.member(number) for number in range(self.turbines)]
+
+    def place(self, farm_id: str, turbine_id: str) -> int:
+        """Return a turbine's number within its farm, from 0."""
+        size = self.farm_sizes.get(farm_id)
+        if size is None:
+            raise InputError(f'The fleet has no farm "{farm_id}". Use sim01 to sim{self.farms:02d}.')
+        number = int(turbine_id[1:]) if turbine_id[1:].isdecimal() else 0
+        if turbine_id != f"T{number:02d}" or not 1 <= number <= size:
+            raise InputError(f'{farm_id} has no turbine "{turbine_id}". Use T01 to T{size:02d}.')
+        return number - 1
+
+    def faults_of(self, turbine: Turbine) -> list[Fault]:
+        """Return the turbine's faults that begin before the end, given and drawn, in order of onset."""
+        key = turbine.farm_id, turbine.turbine_id
+        given = [fault for fault in self.faults if (fault.farm_id, fault.turbine_id) == key]
+        period = self.day(min(self.healthy_days, self.days)), self.end
+        drawn = draw_faults(Dice(self.seed, *key), turbine, period, self.faults_per_year, self.fault_kinds)
+        kept = [d for d in drawn if all(d.repair <= g.start or g.repair <= d.start for g in given)]
+        return sorted((f for f in (*given, *kept) if f.start < self.end), key=lambda fault: fault.start)
+
+    def _check_sizes(self) -> None:
+        limits = (
+            ("turbines", self.turbines, 1, math.inf),
+            ("days", self.days, 1, 7_305),
+            ("farms", self.farms, 1, self.turbines),
+            ("the interval in minutes", self.interval_seconds / 60, 1, 15),
+            ("faults per year", self.faults_per_year, 0, MOST_FAULTS_PER_YEAR),
+            ("healthy days", self.healthy_days, 0, math.inf),
+        )
+        for name, value, low, high in limits:
+            if not low <= value <= high:
+                allowed = f"{low} or more" if high == math.inf else f"from {low} to {high}"
+                raise InputError(f"Cannot simulate with {name} = {value:g}. Give a number {allowed}.")
+        if not 1970 <= self.start.year <= 2199:
+            raise InputError(f"Cannot start in {self.start.year}. Give a year from 1970 to 2199.")
+        if self.start.utcoffset() != pd.Timedelta(0) or self.start != self.start.normalize():
+            raise InputError(f'Cannot start at {self.start}. Give a midnight, with tz="UTC".')
+
+    def _check_troubles(self) -> None:
+        unknown = [kind for kind in self.fault_kinds if kind not in FAULT_KINDS]
+        if unknown or not self.fault_kinds:
+            problem = f'"{unknown[0]}" is not a kind of fault' if unknown else "No kind of fault is given"
+            raise InputError(f"{problem}. Choose from {', '.join(FAULT_KINDS)}.")
+        for fault in self.faults:
+            self.place(fault.farm_id, fault.turbine_id)
+        for disturbance in self.disturbances:
+            self.place(disturbance.farm_id, disturbance.turbine_id or "T01")
+            if disturbance.channel not in CHANNELS:
+                raise InputError(
+                    f'"{disturbance.channel}" is not simulated. Choose from {", ".join(CHANNELS)}.'
+                )
