@@ -14,7 +14,7 @@ from rotorwatch.udfs.core.arrays import FloatArray
 from rotorwatch.udfs.core.model import prefixed
 from rotorwatch.udfs.core.turbine import TurbineData
 from rotorwatch.udfs.detectors.combination import detector as combination
-from rotorwatch.udfs.detectors.regression.examples import Lessons, residuals
+from rotorwatch.udfs.detectors.regression.examples import RegressionData, residuals
 from rotorwatch.udfs.detectors.selected_inputs import detector as selected_inputs
 from rotorwatch.udfs.learning.regressors import fit_net
 from rotorwatch.udfs.learning.sampling import draw_rows
@@ -44,15 +44,15 @@ def member_errors(settings: Settings, history: TurbineData, later: TurbineData) 
 def selection_errors(settings: Settings, history: TurbineData, later: TurbineData) -> pd.DataFrame:
     own = settings.selected_inputs
     selected = selected_inputs.SelectedInputs(own, settings.training).fit(history)
-    lessons = Lessons(history, own, settings.training)
+    dataset = RegressionData(history, own, settings.training)
     full = replace(selected, arrays=dict(selected.arrays), inputs={})
     for signal, ranking in selected.rankings.items():
-        examples = lessons.examples(signal, history.glossary.ordered(ranking))
+        examples = dataset.examples(signal, history.glossary.ordered(ranking))
         rows, hidden = (
-            draw_rows(examples.training, own.rows, lessons.seed),
+            draw_rows(examples.training, own.rows, dataset.seed),
             selected.metrics[signal]["hidden"],
         )
-        net = fit_net(examples.x[rows], examples.y[rows], hidden, own.iterations, lessons.seed)
+        net = fit_net(examples.x[rows], examples.y[rows], hidden, own.iterations, dataset.seed)
         full.arrays.update(prefixed(signal, net))
         full.inputs[signal] = examples.names
     models = {"selected": selected, "all": full}

@@ -29,8 +29,8 @@ from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode, flagged_days
 from rotorwatch.udfs.classification.features import matrix, pattern_columns, shares
 from rotorwatch.udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods
-from rotorwatch.udfs.classification.lessons import Example, make_lessons
 from rotorwatch.udfs.classification.settings import ClassifierSettings
+from rotorwatch.udfs.classification.training_set import Example, make_training_set
 from rotorwatch.udfs.core.turbine import DAY
 from rotorwatch.udfs.screening.flags import daily_quality, screen
 from rotorwatch.udfs.simulation import Fleet, logged_events, signals, truth
@@ -129,15 +129,17 @@ def rival(make: Callable[[], Any]) -> Callable[[list[Example]], Predictor]:
     """Give a library's classifier the product's rows and weights. Its days vote, and it always answers."""
 
     def train(examples: list[Example]) -> Predictor:
-        lessons = make_lessons([example for example in examples if len(example[1])], "pattern", GLOSSARY, 0)
+        training_set = make_training_set(
+            [example for example in examples if len(example[1])], "pattern", GLOSSARY, 0
+        )
         model = make()
         fill = np.nan_to_num if isinstance(model, SVC) else np.asarray
-        model.fit(fill(lessons.x), lessons.y, sample_weight=lessons.weights)
+        model.fit(fill(training_set.x), training_set.y, sample_weight=training_set.weights)
 
         def predict(episode: Episode) -> str:
-            x = matrix(pattern_columns(shares(episode, GLOSSARY), GLOSSARY), episode, lessons.features)
-            votes = np.bincount(model.predict(fill(x)), episode.size, len(lessons.classes) + 1)
-            return lessons.classes[votes[:-1].argmax()]
+            x = matrix(pattern_columns(shares(episode, GLOSSARY), GLOSSARY), episode, training_set.features)
+            votes = np.bincount(model.predict(fill(x)), episode.size, len(training_set.classes) + 1)
+            return training_set.classes[votes[:-1].argmax()]
 
         return predict
 

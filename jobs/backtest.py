@@ -20,7 +20,7 @@ from .lake.tables.inputs import EVENTS
 from .lake.tables.models import DATA_QUALITY, SCORES
 from .nightly import catch_up
 from .planning.backlog import known_turbines
-from .planning.dates import Night, parse_period
+from .planning.dates import DateLike, parse_period
 from .planning.roster import KEY, events_before, farm_roster
 from .planning.runs import new_id, recorded
 from .settings import Settings
@@ -43,7 +43,11 @@ class Backtest:
 
 
 def backtest(
-    lake: Lake, start: Night, end: Night, farms: Sequence[str] = (), costs: Mapping[str, Costs] | None = None
+    lake: Lake,
+    start: DateLike,
+    end: DateLike,
+    farms: Sequence[str] = (),
+    costs: Mapping[str, Costs] | None = None,
 ) -> Backtest:
     """Train on what came before `start`, replay every night up to `end`, and leave the live results alone."""
     first, last = parse_period(start, end)

@@ -20,7 +20,7 @@ from .planning.backlog import (
     resolve_night,
     withdraw,
 )
-from .planning.dates import Night
+from .planning.dates import DateLike
 from .planning.roster import Roster
 from .planning.runs import Run, recorded
 from .planning.schedule import due_nights, tonight
@@ -35,7 +35,7 @@ from .stages.train import train_turbines, unfinished
 log = logging.getLogger(__name__)
 
 
-def nightly(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+def nightly(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     """Bring these farms, or all, up to the midnight `as_of`. Nothing from then on is seen."""
     with recorded(lake, "nightly") as run:
         refusal = _pull(run) if lake.settings.sources else None

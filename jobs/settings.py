@@ -15,7 +15,7 @@ from ..udfs.alarms.settings import AlarmSettings
 from ..udfs.classification.settings import ClassifierSettings
 from ..udfs.core.channels import ChannelSettings, Glossary
 from ..udfs.core.errors import InputError
-from ..udfs.core.settings import Section
+from ..udfs.core.settings import SettingsGroup
 from ..udfs.detectors import DETECTORS
 from ..udfs.detectors.settings import DetectorSettings
 from ..udfs.learning.settings import TrainingSettings
@@ -24,7 +24,7 @@ from ..udfs.screening.settings import ScreeningSettings
 from ..udfs.similarity.settings import SimilaritySettings
 
 
-class SparkSettings(Section):
+class SparkSettings(SettingsGroup):
     master: str | None = Field(None, description="A cluster's address. Unset: this machine's cores.")
     jars: list[str] = Field([], description="Local Delta jars, or folders of them; nothing is fetched.")
     repository: str | None = Field(None, description="A Maven repository to use in place of the public one.")
@@ -32,7 +32,7 @@ class SparkSettings(Section):
     conf: dict[str, Any] = Field({}, description="Further Spark properties; these win.")
 
 
-class StorageSettings(Section):
+class StorageSettings(SettingsGroup):
     lock_wait_minutes: float = Field(120, ge=0, description="How long a run waits for another to finish.")
     maintain_every_days: int = Field(7, ge=1, description="Nights between compactions and clean-ups.")
     keep_results_days: int | None = Field(

@@ -11,7 +11,7 @@ from .lake.tables.models import MODELS
 from .lake.tables.runs import FARMS
 from .nightly import catch_up, train_chosen
 from .planning.backlog import find_backlog, known_turbines, resolve_night
-from .planning.dates import Night, parse_night
+from .planning.dates import DateLike, parse_night
 from .planning.roster import Roster
 from .planning.runs import Run, recorded
 from .planning.schedule import due_nights, tonight
@@ -20,7 +20,7 @@ from .stages.screen import screen_days
 from .stages.similarity import compare_turbines
 
 
-def similarity(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+def similarity(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     with recorded(lake, "similarity") as run:
         turbines, night = _screened(run, as_of, farms)
         with run.stage("similarity", night, len(turbines)):
@@ -28,7 +28,7 @@ def similarity(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()
     return run
 
 
-def train(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = (), force: bool = False) -> Run:
+def train(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = (), force: bool = False) -> Run:
     """Train the turbines that are due, or with `force` all, as after a change of settings."""
     with recorded(lake, "train") as run:
         turbines, night = _screened(run, as_of, farms)
@@ -39,7 +39,7 @@ def train(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = (), for
     return run
 
 
-def detect(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+def detect(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     """Score and judge the new days with the models there are."""
     with recorded(lake, "detect") as run:
         turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
@@ -51,7 +51,7 @@ def detect(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) ->
     return run
 
 
-def classify(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) -> Run:
+def classify(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     """Diagnose the alarms as each farm's latest complete night left them."""
     with recorded(lake, "classify") as run:
         done = collect(lake.read(FARMS).where(one_of("farm_id", known_turbines(lake, farms)["farm_id"])))
@@ -70,7 +70,7 @@ def classify(lake: Lake, as_of: Night | None = None, farms: Sequence[str] = ()) 
     return run
 
 
-def _screened(run: Run, as_of: Night | None, farms: Sequence[str]) -> tuple[pd.DataFrame, pd.Timestamp]:
+def _screened(run: Run, as_of: DateLike | None, farms: Sequence[str]) -> tuple[pd.DataFrame, pd.Timestamp]:
     lake = run.lake
     turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
     ahead = (

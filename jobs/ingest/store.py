@@ -90,17 +90,17 @@ def _upsert(lake: Lake, rows: DataFrame, extent: pd.DataFrame, channels: Sequenc
     with cached(changes):
         counts = (F.count("*").alias("written"), F.count("is_stored").alias("corrected"))
         touched = collect(changes.groupBy("farm_id", "month").agg(*counts))
-        fresh = changes.drop("is_stored")
+        new_rows = changes.drop("is_stored")
         if touched["corrected"].any():
             # Writing the months again keeps their files sorted, which a merge would not.
             where = " OR ".join(
                 f"({one_of('farm_id', farms)} AND month = {literal(month.date())})"
                 for month, farms in touched.groupby("month")["farm_id"]
             )
-            kept = lake.read(SCADA).where(where).join(fresh, list(SCADA.key), "left_anti")
-            _store(lake, kept.unionByName(fresh, allowMissingColumns=True), where)
+            kept = lake.read(SCADA).where(where).join(new_rows, list(SCADA.key), "left_anti")
+            _store(lake, kept.unionByName(new_rows, allowMissingColumns=True), where)
         elif len(touched):
-            _store(lake, fresh)
+            _store(lake, new_rows)
     return int(touched["written"].sum()), int(touched["corrected"].sum())
 
 

@@ -15,7 +15,7 @@ from ..lake.storage import Lake, collect
 from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
 from ..lake.tables.models import DATA_QUALITY
 from ..lake.tables.runs import FARMS
-from .dates import Night, parse_night
+from .dates import DateLike, parse_night
 from .roster import KEY, events_before
 
 log = logging.getLogger(__name__)
@@ -49,7 +49,7 @@ def known_turbines(lake: Lake, farms: Sequence[str] = ()) -> pd.DataFrame:
     return turbines[turbines["farm_id"].isin(farms)] if farms else turbines
 
 
-def resolve_night(lake: Lake, as_of: Night | None, farms: Sequence[str]) -> pd.Timestamp:
+def resolve_night(lake: Lake, as_of: DateLike | None, farms: Sequence[str]) -> pd.Timestamp:
     """Return the night asked for. Unset, it is today, or if no row is under a month old, the newest one's."""
     if as_of is not None:
         return parse_night(as_of)

@@ -8,10 +8,10 @@ from ...udfs.core.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-Night = str | date
+DateLike = str | date
 
 
-def parse_night(value: Night, option: str = "--as-of") -> "pd.Timestamp":
+def parse_night(value: DateLike, option: str = "--as-of") -> "pd.Timestamp":
     """Return the UTC midnight at or before a date or instant. Nights judge whole days only."""
     import pandas as pd
 
@@ -28,7 +28,7 @@ def parse_night(value: Night, option: str = "--as-of") -> "pd.Timestamp":
     ).as_unit("ns")
 
 
-def parse_period(start: Night, end: Night) -> tuple["pd.Timestamp", "pd.Timestamp"]:
+def parse_period(start: DateLike, end: DateLike) -> tuple["pd.Timestamp", "pd.Timestamp"]:
     first, last = parse_night(start, "--start"), parse_night(end, "--end")
     if last <= first:
         raise InputError(f"--end {last:%Y-%m-%d} is not after --start {first:%Y-%m-%d}. Give a later --end.")

@@ -36,21 +36,23 @@ def due_nights(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp, force: b
         .select(*KEY, "last.*")
     )
     since = (night - training.days * DAY).date()
-    fresh = collect(
+    producing = collect(
         lake.read(DATA_QUALITY)
         .where(f"{farms} AND month >= {literal(since.replace(day=1))} AND day >= {literal(since)}")
         .where("reason = 'usable' AND rows_usable > 0")
         .join(F.broadcast(last), KEY, "left")
-        .withColumn("afresh", F.expr(f"{force} OR trained_at IS NULL OR detectors < {len(detectors)}"))
-        .where("afresh OR day >= to_date(trained_at)")
-        .groupBy(*KEY, "afresh", "trained_at", "production_days", "failures")
+        .withColumn("needs_all", F.expr(f"{force} OR trained_at IS NULL OR detectors < {len(detectors)}"))
+        .where("needs_all OR day >= to_date(trained_at)")
+        .groupBy(*KEY, "needs_all", "trained_at", "production_days", "failures")
         .agg(F.min("day").alias("first_day"))
     )
-    life = fresh["production_days"].clip(lower=training.min_days).clip(upper=training.every_days)
-    life = life.mask(fresh["failures"] > 0, life.clip(upper=_RETRY_DAYS))
-    expiry = (fresh["trained_at"] + pd.to_timedelta(life, "D")).mask(fresh["afresh"], night)
-    due = expiry.where(expiry > fresh["first_day"], fresh["first_day"] + DAY)
-    return turbines.merge(fresh[KEY].assign(due=due, exempt=fresh["trained_at"].isna() | force), on=KEY)
+    life = producing["production_days"].clip(lower=training.min_days).clip(upper=training.every_days)
+    life = life.mask(producing["failures"] > 0, life.clip(upper=_RETRY_DAYS))
+    expiry = (producing["trained_at"] + pd.to_timedelta(life, "D")).mask(producing["needs_all"], night)
+    due = expiry.where(expiry > producing["first_day"], producing["first_day"] + DAY)
+    return turbines.merge(
+        producing[KEY].assign(due=due, exempt=producing["trained_at"].isna() | force), on=KEY
+    )
 
 
 def tonight(due: pd.DataFrame, night: pd.Timestamp, budget: int) -> pd.DataFrame:

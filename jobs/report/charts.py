@@ -17,10 +17,10 @@ _Key = list[tuple[str, str]]
 def history_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Record:
     """Return a signal's level, its residual, and its component's alarms and log, on one time axis."""
     channel, scores = glossary[signal], turbine.rows["scores"]
-    own = scores[(scores["signal"] == signal) & scores["actual"].notna()]
-    counts = own["detector"].value_counts()
+    signal_rows = scores[(scores["signal"] == signal) & scores["actual"].notna()]
+    counts = signal_rows["detector"].value_counts()
     detector = BASELINE_DETECTOR if BASELINE_DETECTOR in counts else min(counts.index[counts == counts.max()])
-    estimate = own[own["detector"] == detector].set_index("day")
+    estimate = signal_rows[signal_rows["detector"] == detector].set_index("day")
     level, level_key = _level(turbine, signal, estimate)
     if signal in turbine.deviations:
         title, (residual, residual_key) = "Above expected (K)", _deviation(turbine, channel, glossary)
@@ -61,34 +61,34 @@ def _dotted_line() -> Record:
 
 
 def _level(turbine: TurbineRows, signal: str, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
-    around = turbine.farm.measured(signal, turbine.neighbours)
+    measured_nearby = turbine.farm.measured(signal, turbine.neighbours)
     traces = [
         plot.daily(estimate["expected"], turbine.days, "expected", **_line(BLUE)),
         plot.daily(estimate["actual"], turbine.days, "measured", **_dotted_line()),
     ]
     key = [("━ measured", INK), ("━ expected", BLUE)]
-    if around.empty:
+    if measured_nearby.empty:
         return traces, key
-    neighbours = plot.daily(around, turbine.days, "neighbours", **_line(GREY, 1, "dot"))
+    neighbours = plot.daily(measured_nearby, turbine.days, "neighbours", **_line(GREY, 1, "dot"))
     return [neighbours, *traces], [*key, ("┅ neighbours", GREY)]
 
 
 def _deviation(turbine: TurbineRows, channel: Channel, glossary: Glossary) -> tuple[list[Record], _Key]:
     rows, days = turbine.rows["deviations"], turbine.days
-    own = rows[rows["signal"] == channel.name].set_index("day")
+    signal_rows = rows[rows["signal"] == channel.name].set_index("day")
     siblings = [
         plot.daily(turbine.deviations[signal], days, glossary[signal].label, **_line(GREEN, 0.8))
         for signal in turbine.deviations
         if signal != channel.name and channel.component and glossary[signal].component == channel.component
     ]
     # The threshold is measured from the neighbours' deviation.
-    limit = own["threshold"] + own["neighbour_deviation"].fillna(0)
+    limit = signal_rows["threshold"] + signal_rows["neighbour_deviation"].fillna(0)
     traces = [
         *siblings,
-        plot.daily(own["neighbour_deviation"], days, "neighbours", **_line(GREY, 1, "dot")),
+        plot.daily(signal_rows["neighbour_deviation"], days, "neighbours", **_line(GREY, 1, "dot")),
         plot.daily(limit, days, "threshold", connectgaps=True, **_line(RED, 1.2, "5px,3px")),
-        plot.daily(own["deviation"], days, channel.label, **_dotted_line()),
-        _marks(own["deviation"][own["ratio"] > 1], "hot day"),
+        plot.daily(signal_rows["deviation"], days, channel.label, **_dotted_line()),
+        _marks(signal_rows["deviation"][signal_rows["ratio"] > 1], "hot day"),
     ]
     return traces, [
         ("╍ threshold", RED),

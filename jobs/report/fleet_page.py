@@ -35,7 +35,9 @@ def fleet_page(
         as_of=newest,
         behind={farm["farm_id"]: farm["as_of"] for farm in records(farms) if farm["as_of"] < newest},
         changes=news,
-        fresh={(c["farm_id"], c["turbine_id"]) for c in news if c["change"] in ("raised", "escalated")},
+        newly_alarmed={
+            (c["farm_id"], c["turbine_id"]) for c in news if c["change"] in ("raised", "escalated")
+        },
         shifts=records(shifts),
         at_a_time=_ROWS_AT_A_TIME,
     )

@@ -32,8 +32,8 @@ class Group:
 
     @property
     def rows(self) -> pd.DataFrame:
-        own = self._batch.drop_columns(self._attachments).filter(self._batch["_is_row"])
-        return to_pandas(own.drop_columns(["_group", "_is_row"]))
+        columns = self._batch.drop_columns(self._attachments).filter(self._batch["_is_row"])
+        return to_pandas(columns.drop_columns(["_group", "_is_row"]))
 
     def frame(self, attachment: str) -> pd.DataFrame:
         return to_pandas(self._attached(attachment))

@@ -109,12 +109,12 @@ def _classifier(lake: Lake, labels: pd.DataFrame, night: pd.Timestamp) -> tuple[
     settings = lake.settings
     if not (labels.value_counts(["component", "fault_class"]) >= settings.classifier.min_events).any():
         return None, False
-    lessons = [
+    labelled = [
         labels.to_csv(index=False),
         settings.classifier.model_dump(exclude={"min_confidence", "max_distance"}),
         settings.model_dump(include={"channels": True, "alarms": {"voters"}, "training": {"seed"}}),
     ]
-    fingerprint = hashlib.sha256(json.dumps(lessons, sort_keys=True).encode()).hexdigest()
+    fingerprint = hashlib.sha256(json.dumps(labelled, sort_keys=True).encode()).hexdigest()
     same = f"{_CLASSIFIER} AND get_json_object(details, '$.fingerprint') = {literal(fingerprint)}"
     versions = lake.read(MODELS).where(f"{same} AND trained_at <= {literal(night)}")
     known = collect(versions.select("trained_at"))["trained_at"]
@@ -152,8 +152,11 @@ def _episodes(settings: Settings, group: Group) -> Iterator[tuple[dict[str, str]
     rows, glossary = group.rows, settings.glossary
     positions = rows.groupby("period").indices
     for period in sorted(group.records("periods"), key=lambda period: period["period"]):
-        own = rows.iloc[positions.get(period["period"], [])]
-        scores, deviations = own[own["detector"].notna()], own[own["detector"].isna()]
+        period_rows = rows.iloc[positions.get(period["period"], [])]
+        scores, deviations = (
+            period_rows[period_rows["detector"].notna()],
+            period_rows[period_rows["detector"].isna()],
+        )
         voters, most = settings.alarms.voters, settings.classifier.days
         yield period, flagged_days(period["component"], scores, deviations, voters, glossary, most)
 

@@ -38,7 +38,7 @@ from .similarity import nearest
 
 
 @dataclass(frozen=True)
-class _Night:
+class _TrainingRun:
     """What the executors need to know of tonight's training."""
 
     settings: Settings
@@ -71,7 +71,7 @@ def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, a
     that borrow from similar turbines combine what was learned.
     """
     training = lake.settings.training
-    night = _Night(lake.settings, as_of, is_local(str(lake.spark.sparkContext.master)))
+    night = _TrainingRun(lake.settings, as_of, is_local(str(lake.spark.sparkContext.master)))
     for combining, due in zip((False, True), steps, strict=True):
         pending = due.assign(start=as_of - training.days * DAY)
         for first in range(0, len(pending), training.turbines_per_commit):
@@ -145,7 +145,7 @@ def _sources(lake: Lake, roster: Roster) -> DataFrame:
     return models.join(F.broadcast(lenders), ["farm_id", "neighbour_id"], "inner")
 
 
-def _fit(night: _Night, group: Group, screened: Screened) -> pd.DataFrame:
+def _fit(night: _TrainingRun, group: Group, screened: Screened) -> pd.DataFrame:
     training = night.settings.training
     device = choose_device(training.device, task_gpu(), night.local)
     if training.feeder == "petastorm":
@@ -160,7 +160,7 @@ def _fit(night: _Night, group: Group, screened: Screened) -> pd.DataFrame:
     return _model_rows(rows, night, whole).assign(device=device, gpu_address=task_gpu())
 
 
-def _combine(night: _Night, group: Group, screened: Screened) -> pd.DataFrame:
+def _combine(night: _TrainingRun, group: Group, screened: Screened) -> pd.DataFrame:
     whole, history = _histories(night, group, screened)
     sources = sorted(group.records("sources"), key=lambda source: source["neighbour_rank"])
     rows = []
@@ -182,7 +182,7 @@ def _peer(source: dict[str, Any]) -> Peer:
     return Peer(source["neighbour_id"], Model.from_row(source), gamma)
 
 
-def _histories(night: _Night, group: Group, screened: Screened) -> tuple[TurbineData, TurbineData]:
+def _histories(night: _TrainingRun, group: Group, screened: Screened) -> tuple[TurbineData, TurbineData]:
     """Return the history from the day before its first data, whole and with its unhealthy time blanked."""
     data = screened.data
     whole = data.between(data.frame.index[(~screened.row_flags["gap"]).argmax()].floor("D") - DAY, None)
@@ -206,7 +206,7 @@ def _attempt(learn: Callable[[], Model]) -> tuple[Model | None, dict[str, Any]]:
     return model, row | {"cpu_seconds": time.process_time() - started}
 
 
-def _model_rows(rows: list[dict[str, Any]], night: _Night, history: TurbineData) -> pd.DataFrame:
+def _model_rows(rows: list[dict[str, Any]], night: _TrainingRun, history: TurbineData) -> pd.DataFrame:
     return pd.DataFrame(rows).assign(
         trained_at=night.as_of,
         period_start=history.days[0],

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 
 # The latest days stay out of the baseline, so that a growing fault does not raise its own bar.
 BASELINE_GAP_DAYS = 14
@@ -18,7 +18,7 @@ class Verdict(StrEnum):
     CONFIRMED = "confirmed"
 
 
-class AlarmSettings(Section):
+class AlarmSettings(SettingsGroup):
     sensitivity: float = Field(
         1.0, ge=0.25, le=4, description="Divides the thresholds: higher warns sooner, and more often falsely."
     )

@@ -13,9 +13,9 @@ from ..core.model import Model
 from .episodes import Episode, unit_of
 from .features import Feature, distance, family_of, level_columns, matrix, outline, pattern_columns, shares
 from .labels import UNKNOWN, too_few_events
-from .lessons import Example, make_lessons
 from .search import grow, search
 from .settings import ClassifierSettings
+from .training_set import Example, make_training_set
 
 _MOST_DRIVERS = 3
 _SMALLEST_DRIVER = 0.1  # as a share of the strongest one's contribution
@@ -43,16 +43,18 @@ def fit(examples: Sequence[Example], settings: ClassifierSettings, glossary: Glo
     enough = [(name, e) for name, e in examples if counts[e.component, name] >= settings.min_events]
     if not enough:
         return Model(details={"events": seen})
-    lessons = make_lessons(enough, settings.inputs, glossary, seed)
-    parameters, figures = search(lessons, settings, seed)
-    booster = grow(lessons, np.ones(len(lessons.y), bool), parameters, settings, seed)
+    training_set = make_training_set(enough, settings.inputs, glossary, seed)
+    parameters, figures = search(training_set, settings, seed)
+    booster = grow(training_set, np.ones(len(training_set.y), bool), parameters, settings, seed)
     return Model(
-        inputs={"fault_class": glossary.ordered(f.name for f in lessons.features if not f.extreme)},
-        metrics={"fault_class": {"events": len(enough), "days": int(lessons.is_measured.sum()), **figures}},
+        inputs={"fault_class": glossary.ordered(f.name for f in training_set.features if not f.extreme)},
+        metrics={
+            "fault_class": {"events": len(enough), "days": int(training_set.is_measured.sum()), **figures}
+        },
         details={
             "events": seen,
-            "classes": lessons.classes,
-            "features": lessons.features,
+            "classes": training_set.classes,
+            "features": training_set.features,
             "parameters": parameters,
             "trees": booster.model_to_string(),
         },

@@ -8,8 +8,8 @@ import numpy as np
 import optuna
 
 from ..core.arrays import BoolArray
-from .lessons import Lessons
 from .settings import ClassifierSettings, TreeSettings
+from .training_set import TrainingSet
 
 _RANDOM_TRIALS = 4  # before the search begins to model the loss
 _SHARES = ("colsample_bytree", "subsample")  # the others are searched on a log scale
@@ -26,28 +26,41 @@ _FIXED = {
 
 
 def grow(
-    lessons: Lessons, rows: BoolArray, trees: Mapping[str, Any], settings: ClassifierSettings, seed: int
+    training_set: TrainingSet,
+    rows: BoolArray,
+    trees: Mapping[str, Any],
+    settings: ClassifierSettings,
+    seed: int,
 ) -> lightgbm.Booster:
-    own = {"num_class": len(lessons.classes) + 1, "learning_rate": settings.learning_rate, "seed": seed}
-    data = lightgbm.Dataset(lessons.x[rows], lessons.y[rows], weight=lessons.weights[rows])
-    return lightgbm.train({**_FIXED, **own, **trees}, data, settings.rounds)
+    fixed = {
+        "num_class": len(training_set.classes) + 1,
+        "learning_rate": settings.learning_rate,
+        "seed": seed,
+    }
+    data = lightgbm.Dataset(training_set.x[rows], training_set.y[rows], weight=training_set.weights[rows])
+    return lightgbm.train({**_FIXED, **fixed, **trees}, data, settings.rounds)
 
 
 def search(
-    lessons: Lessons, settings: ClassifierSettings, seed: int
+    training_set: TrainingSet, settings: ClassifierSettings, seed: int
 ) -> tuple[dict[str, Any], dict[str, float]]:
     """Return the parameters with the least log loss on held-out events, and that trial's figures."""
-    fold, weights = lessons.folds(settings.folds), lessons.weights
+    fold, weights = training_set.folds(settings.folds), training_set.weights
 
     def loss(trial: optuna.Trial) -> float:
         trees = {name: _suggest(trial, name) for name in TreeSettings.model_fields}
-        chances = np.empty((len(fold), len(lessons.classes) + 1))
+        chances = np.empty((len(fold), len(training_set.classes) + 1))
         for held_out in (fold == number for number in np.unique(fold)):
-            chances[held_out] = grow(lessons, ~held_out, trees, settings, seed).predict(lessons.x[held_out])
-        events = (lessons.is_measured & (lessons.event == event) for event in np.unique(lessons.event))
-        right = [chances[rows].mean(axis=0).argmax() == lessons.y[rows][0] for rows in events]
+            chances[held_out] = grow(training_set, ~held_out, trees, settings, seed).predict(
+                training_set.x[held_out]
+            )
+        events = (
+            training_set.is_measured & (training_set.event == event)
+            for event in np.unique(training_set.event)
+        )
+        right = [chances[rows].mean(axis=0).argmax() == training_set.y[rows][0] for rows in events]
         trial.set_user_attr("event_accuracy", float(np.mean(right)))
-        of_truth = chances[np.arange(len(fold)), lessons.y]
+        of_truth = chances[np.arange(len(fold)), training_set.y]
         return float(np.average(-np.log(np.maximum(of_truth, 1e-6)), weights=weights))
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)

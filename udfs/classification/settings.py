@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 
 
-class TreeSettings(Section):
+class TreeSettings(SettingsGroup):
     """The LightGBM parameters that are searched. Their bounds here are the bounds of the search."""
 
     max_depth: int = Field(6, ge=2, le=12, description="Deepest level of a tree.")
@@ -20,7 +20,7 @@ class TreeSettings(Section):
     subsample: float = Field(0.823, ge=0.5, le=1, description="Share of the rows that a tree sees.")
 
 
-class ClassifierSettings(Section):
+class ClassifierSettings(SettingsGroup):
     inputs: Literal["pattern", "levels"] = Field(
         "pattern",
         description="`pattern`: each signal's deviation as a share of the strongest. "

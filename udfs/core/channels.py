@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import Field
 
-from .settings import Section
+from .settings import SettingsGroup
 
 COMPONENTS = ("gearbox", "generator", "transformer", "hydraulics", "main_bearing", "converter", "rotor")
 CELSIUS = "°C"
@@ -89,7 +89,7 @@ KNOWN_CHANNELS = {channel.name: channel for channel in _KNOWN}
 _POSITION = {name: position for position, name in enumerate(KNOWN_CHANNELS)}
 
 
-class ChannelSettings(Section):
+class ChannelSettings(SettingsGroup):
     """Describes a channel of your own, or changes a known one."""
 
     label: str | None = Field(None, description="Its name in evidence and reports.")

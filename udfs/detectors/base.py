@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.model import Model
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 from ..core.turbine import TurbineData
 from ..learning.settings import TrainingSettings
 from . import DETECTORS
@@ -33,7 +33,7 @@ SCORE_COLUMNS = [
     "note",
 ]
 
-SettingsT = TypeVar("SettingsT", bound=Section)
+SettingsT = TypeVar("SettingsT", bound=SettingsGroup)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 from .cascaded_sae.settings import CascadedSaeSettings
 from .combination.settings import CombinationSettings
 from .csem.settings import CsemSettings
@@ -11,7 +11,7 @@ from .selected_inputs.settings import SelectedInputsSettings
 from .snapshot.settings import SnapshotSettings
 
 
-class DetectorSettings(Section):
+class DetectorSettings(SettingsGroup):
     csem: CsemSettings = Field(default_factory=CsemSettings)
     cascaded_sae: CascadedSaeSettings = Field(default_factory=CascadedSaeSettings)
     combination: CombinationSettings = Field(default_factory=CombinationSettings)

@@ -27,13 +27,13 @@ def candidate_inputs(history: TurbineData, signal: str, pool: Pool, names: list[
         # Currents and torque follow a loss of power, so they would explain it away.
         return [n for n in names if n in ("wind_speed", "ambient_temp", "pitch_angle", "yaw_error")]
     speed = "rotor_speed" if "rotor_speed" in names else "generator_speed"
-    own = glossary[signal].component if pool == "own_component" else None
+    component = glossary[signal].component if pool == "own_component" else None
     return [
         name
         for name in names
         if name in ("wind_speed", "power", speed, "pitch_angle")
         or (glossary[name].is_temperature and glossary[name].component is None)
-        or (own is not None and glossary[name].component == own)
+        or (component is not None and glossary[name].component == component)
     ]
 
 

@@ -52,9 +52,11 @@ def healthy_history(history: TurbineData, periods: pd.DataFrame) -> TurbineData:
         if pd.notna(period.signal):
             values[rows, names == period.signal] = np.nan
             continue
-        own = np.array([history.glossary[name].component == period.component for name in names], bool)
-        if pd.isna(period.component) or (own & names.isin(_LOAD_CHANNELS)).any():
+        of_component = np.array(
+            [history.glossary[name].component == period.component for name in names], bool
+        )
+        if pd.isna(period.component) or (of_component & names.isin(_LOAD_CHANNELS)).any():
             usable[rows] = False
         else:
-            values[rows, own] = np.nan
+            values[rows, of_component] = np.nan
     return replace(history, frame=pd.DataFrame(values, index, names), usable=usable)

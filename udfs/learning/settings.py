@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 
 
-class TrainingSettings(Section):
+class TrainingSettings(SettingsGroup):
     days: int = Field(400, ge=2, description="Days of history that training reads.")
     min_days: int = Field(21, ge=2, description="Days with production that a turbine's own models need.")
     validation_share: float = Field(0.2, gt=0, lt=1, description="Share of days kept for validation.")

@@ -16,7 +16,7 @@ def outdoor_temperature(data: TurbineData) -> FloatArray:
     return data.values(["ambient_temp"])[:, 0]
 
 
-def familiar_range(outdoor: FloatArray, wanted: bool = True) -> FloatArray:
+def training_range(outdoor: FloatArray, wanted: bool = True) -> FloatArray:
     """Return the lowest and highest outdoor temperature to judge at; no limits if unwanted or unknown."""
     known = outdoor[np.isfinite(outdoor)]
     if not wanted or not len(known):
@@ -24,6 +24,6 @@ def familiar_range(outdoor: FloatArray, wanted: bool = True) -> FloatArray:
     return np.quantile(known.astype(float), [_TAIL, 1 - _TAIL]) + np.array([-1, 1]) * _ALLOWANCE_KELVIN
 
 
-def is_familiar(outdoor: FloatArray, limits: FloatArray) -> BoolArray:
+def in_training_range(outdoor: FloatArray, limits: FloatArray) -> BoolArray:
     """A row with no outdoor temperature passes."""
     return ~((outdoor < limits[0]) | (outdoor > limits[1]))

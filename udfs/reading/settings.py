@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 from .naming.units import parse_unit
 from .time.zones import parse_zone
 
@@ -16,7 +16,7 @@ DEFAULT_FARM = "default"
 RESERVED_NAMES = ("farm_id", "turbine_id", "ts", "month", "load_id")
 
 
-class Ratings(Section):
+class Ratings(SettingsGroup):
     turbine_type: str | None = Field(None, description="Only turbines of one type are compared.")
     rated_power_kw: float | None = Field(None, gt=0, description="Unset: estimated from the data.")
     cut_in_speed: float | None = Field(
@@ -25,7 +25,7 @@ class Ratings(Section):
     rated_speed: float | None = Field(None, gt=0, description="Wind (m/s) at rated power. Unset: 13.")
 
 
-class FileSettings(Section):
+class FileSettings(SettingsGroup):
     encoding: str | None = Field(None, description="Such as `cp1252` or `gb18030`. Unset: detected.")
     delimiter: str | None = Field(None, description="One character, or `tab`. Unset: detected.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark. Unset: detected.")
@@ -50,7 +50,7 @@ class FileSettings(Section):
         return mark
 
 
-class TurbineIdSettings(Section):
+class TurbineIdSettings(SettingsGroup):
     column: str | None = Field(None, description="The column of turbine ids. Unset: guessed.")
     id: str | None = Field(None, description="The turbine of files with none in a column or title.")
     file_pattern: str | None = Field(
@@ -71,7 +71,7 @@ class TurbineIdSettings(Section):
         return pattern
 
 
-class TimeSettings(Section):
+class TimeSettings(SettingsGroup):
     column: str | list[str] | None = Field(
         None, description="The column of stamps, or `[date, time]` when they are apart. Unset: guessed."
     )
@@ -93,12 +93,12 @@ class TimeSettings(Section):
         return name
 
 
-class TagSettings(Section):
+class TagSettings(SettingsGroup):
     column: str | None = Field(None, description="With one row per tag and value: the tags. Unset: guessed.")
     value: str | None = Field(None, description="The column of those tags' values. Unset: guessed.")
 
 
-class EventSettings(Section):
+class EventSettings(SettingsGroup):
     columns: dict[
         Literal["turbine", "start", "end", "duration", "status", "code", "component", "remark"],
         str | list[str] | None,
@@ -174,8 +174,8 @@ class ReadingSettings(ExportSettings):
 
     def export(self, farm: str | None = None) -> ExportSettings:
         """Return the reading settings alone, for this farm if one is given."""
-        own = {name: getattr(self, name) for name in ExportSettings.model_fields}
-        return ExportSettings(**own | {"farm": farm or self.farm})
+        inherited = {name: getattr(self, name) for name in ExportSettings.model_fields}
+        return ExportSettings(**inherited | {"farm": farm or self.farm})
 
     def source(self, source: SourceSettings) -> ExportSettings:
         """Return a source's settings. One of the top level's farm takes from there what it leaves unset."""

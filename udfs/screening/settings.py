@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 
 
-class ScreeningSettings(Section):
+class ScreeningSettings(SettingsGroup):
     step_seconds: int = Field(600, ge=1, le=3600, description="Faster data is averaged to this step.")
     stuck_wind_hours: float = Field(3, gt=0, le=18, description="Hours of one wind speed that mean stuck.")
     stuck_temperature_hours: float = Field(

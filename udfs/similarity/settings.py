@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from ..core.settings import Section
+from ..core.settings import SettingsGroup
 
 
-class SimilaritySettings(Section):
+class SimilaritySettings(SettingsGroup):
     days: int = Field(180, ge=1, description="Days of history that are compared.")
     sets: Literal["component", "signal"] = Field(
         "component", description="One set of variables for each component's lead signal, or for every signal."

@@ -137,12 +137,12 @@ class Machine:
             # Fans and valves switch unseen. What the lag leaves of this noise has 0.7 times the scatter.
             unseen = self._noise(f"{name} switching", 0.7 * part.scatter * (2 * lag_steps) ** 0.5)
             # Sensors on one component share most of their day-to-day scatter.
-            shared, own = (
+            shared, individual = (
                 self.dice.wander(f"{key} scatter", len(knots), memory) for key in (component, name)
             )
             readings[name] = (
                 lag(settled + unseen, lag_steps, float(settled[0]))
-                + clock.spread(knots, part.scatter * (0.9 * shared + 0.44 * own))
+                + clock.spread(knots, part.scatter * (0.9 * shared + 0.44 * individual))
                 + self._noise(name, 0.25)
             )
         return readings

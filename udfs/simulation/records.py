@@ -52,10 +52,14 @@ def _interrupt(
     clock: Clock, dice: tuple[Dice, Dice], stopped: BoolArray, missing: BoolArray, limit: FloatArray
 ) -> None:
     """Mark ordinary stops, gaps and curtailment. Some come from the grid or the link, and hit the farm."""
-    farm, own = dice
-    for rows, _ in farm.episodes("outages", clock, 3, (1, 8)) + own.episodes("stops", clock, 30, (0.5, 14)):
+    farm, turbine_dice = dice
+    for rows, _ in farm.episodes("outages", clock, 3, (1, 8)) + turbine_dice.episodes(
+        "stops", clock, 30, (0.5, 14)
+    ):
         stopped[rows] = True
-    for rows, _ in farm.episodes("gaps", clock, 4, (0.5, 12)) + own.episodes("gaps", clock, 12, (0.3, 18)):
+    for rows, _ in farm.episodes("gaps", clock, 4, (0.5, 12)) + turbine_dice.episodes(
+        "gaps", clock, 12, (0.3, 18)
+    ):
         missing[rows] = True
     for rows, level in farm.episodes("curtailment", clock, 15, (2, 14)):
         limit[rows] = round(0.3 + 0.4 * level, 1)

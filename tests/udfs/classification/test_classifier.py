@@ -4,8 +4,8 @@ import pytest
 
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode
-from rotorwatch.udfs.classification.lessons import make_lessons
 from rotorwatch.udfs.classification.settings import ClassifierSettings, TreeSettings
+from rotorwatch.udfs.classification.training_set import make_training_set
 from rotorwatch.udfs.core.channels import Glossary
 from rotorwatch.udfs.core.model import Model
 from rotorwatch.udfs.simulation import FAULT_KINDS
@@ -33,10 +33,10 @@ def examples(kinds=KINDS, each=4):
     return [(kind, episode(kind, seed)) for seed, kind in enumerate(kinds * each)]
 
 
-def trained(lessons, **changes):
+def trained(training_set, **changes):
     """Every test goes through the stored form."""
     settings = SETTINGS.model_copy(update=changes)
-    return Classifier(Model.from_row(fit(lessons, settings, GLOSSARY, 0).to_row()), settings, GLOSSARY)
+    return Classifier(Model.from_row(fit(training_set, settings, GLOSSARY, 0).to_row()), settings, GLOSSARY)
 
 
 @pytest.fixture(scope="module")
@@ -130,13 +130,13 @@ def test_subsample_takes_effect():
 
 
 def test_folds_keep_events_whole_and_hold_every_class():
-    lessons = make_lessons(examples(KINDS[:3], each=3), "pattern", GLOSSARY, 0)
-    table = pd.DataFrame({"fold": lessons.folds(3), "event": lessons.event, "y": lessons.y})
+    training_set = make_training_set(examples(KINDS[:3], each=3), "pattern", GLOSSARY, 0)
+    table = pd.DataFrame({"fold": training_set.folds(3), "event": training_set.event, "y": training_set.y})
     assert table.groupby("event")["fold"].nunique().tolist() == [1] * 9
-    assert table[lessons.is_measured].groupby("fold")["y"].nunique().tolist() == [3] * 3
+    assert table[training_set.is_measured].groupby("fold")["y"].nunique().tolist() == [3] * 3
 
 
 def test_a_long_event_or_a_common_class_weighs_no_more():
     uneven = [(name, episode(KINDS[0], 0, days=days)) for name, days in (("a", 30), ("a", 3), ("b", 5))]
-    lessons = make_lessons(uneven, "levels", GLOSSARY, 0)
-    assert np.bincount(lessons.event, lessons.weights) / 38 == pytest.approx([0.25, 0.25, 0.5])
+    training_set = make_training_set(uneven, "levels", GLOSSARY, 0)
+    assert np.bincount(training_set.event, training_set.weights) / 38 == pytest.approx([0.25, 0.25, 0.5])

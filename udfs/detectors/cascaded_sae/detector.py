@@ -14,7 +14,7 @@ from ...core.turbine import TurbineData
 from ...learning.history import require_history, validation_rows
 from ...learning.outliers import high_outlier_mean
 from ...learning.sampling import draw_rows
-from ...learning.weather_range import familiar_range, is_familiar, outdoor_temperature
+from ...learning.weather_range import in_training_range, outdoor_temperature, training_range
 from .. import daily
 from ..base import Detector, score_frame
 from ..run_lengths import sustained
@@ -55,7 +55,7 @@ class CascadedSae(Detector[CascadedSaeSettings]):
         first = plan(settings.first_widths) if settings.cascade else None
         second = plan(settings.second_widths, corruption=settings.corruption)
         model = train_cascade(x[fitting], signals, first, second, settings.correlation)
-        model.arrays["outdoor"] = familiar_range(
+        model.arrays["outdoor"] = training_range(
             outdoor_temperature(history)[fitting], settings.familiar_weather
         )
         calibrate(model, x[checking], signals, settings.equalise)
@@ -75,7 +75,7 @@ class CascadedSae(Detector[CascadedSaeSettings]):
         """A day's score is the highest error that lasted, and a signal's is that scaled by its share."""
         signals, rule, steps = model.inputs[OVERALL], model.thresholds[OVERALL], data.steps_per_day
         x = data.values(signals)
-        judged = data.usable & is_familiar(outdoor_temperature(data), model.arrays["outdoor"])
+        judged = data.usable & in_training_range(outdoor_temperature(data), model.arrays["outdoor"])
         rows = run_cascade(model, x[judged], signals)
 
         def on_grid(values: FloatArray) -> FloatArray:

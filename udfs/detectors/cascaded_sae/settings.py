@@ -2,10 +2,10 @@
 
 from pydantic import Field, PositiveInt
 
-from ...core.settings import Section
+from ...core.settings import SettingsGroup
 
 
-class CascadedSaeSettings(Section):
+class CascadedSaeSettings(SettingsGroup):
     signals: list[str] = Field(
         [],
         description="Signals to reconstruct, beside wind speed and power. "

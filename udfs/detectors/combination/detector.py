@@ -15,7 +15,7 @@ from ...learning.sampling import draw_rows
 from ...learning.selection import rank_inputs
 from .. import daily
 from ..base import Detector, score_frame
-from ..regression.examples import PREVIOUS, Examples, Lessons, residuals
+from ..regression.examples import PREVIOUS, Examples, RegressionData, residuals
 from .blending import averaged_weights, error_metrics
 from .settings import CombinationSettings
 
@@ -32,11 +32,11 @@ class Combination(Detector[CombinationSettings]):
     name = "combination"
 
     def fit(self, history: TurbineData) -> Model:
-        lessons, model = Lessons(history, self.settings, self.training), Model()
-        for signal in lessons.signals():
-            if examples := lessons.examples(signal, self._input_names(model, lessons, signal)):
-                self._fit_signal(model, signal, examples, lessons)
-        return lessons.finished(model)
+        dataset, model = RegressionData(history, self.settings, self.training), Model()
+        for signal in dataset.signals():
+            if examples := dataset.examples(signal, self._input_names(model, dataset, signal)):
+                self._fit_signal(model, signal, examples, dataset)
+        return dataset.finished(model)
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
         signals, residual = list(model.inputs), residuals(model, data, estimate)
@@ -56,25 +56,25 @@ class Combination(Detector[CombinationSettings]):
             **daily.daily_means(data.values(signals), residual),
         )
 
-    def _input_names(self, model: Model, lessons: Lessons, signal: str) -> list[str]:
-        history = lessons.history
+    def _input_names(self, model: Model, dataset: RegressionData, signal: str) -> list[str]:
+        history = dataset.history
         if self.settings.inputs == "operating":
             published = _LOAD_INPUTS if signal in LOAD_SIGNALS else _TEMPERATURE_INPUTS
-            names = [name for name in published if name in lessons.channels and name != signal]
+            names = [name for name in published if name in dataset.channels and name != signal]
         else:
-            pool = lessons.examples(
-                signal, candidate_inputs(history, signal, "own_component", lessons.channels)
+            pool = dataset.examples(
+                signal, candidate_inputs(history, signal, "own_component", dataset.channels)
             )
             if pool is None:
                 return []
             x, y = pool.x[pool.training], pool.y[pool.training]
-            model.rankings[signal] = rank_inputs(self.settings.inputs, x, y, pool.names, lessons.seed)
+            model.rankings[signal] = rank_inputs(self.settings.inputs, x, y, pool.names, dataset.seed)
             names = list(model.rankings[signal])[:_RANKED_INPUTS]
         has_memory = self.settings.previous_value and history.glossary[signal].is_temperature
         return [*names, PREVIOUS] if has_memory else names
 
-    def _fit_signal(self, model: Model, signal: str, examples: Examples, lessons: Lessons) -> None:
-        settings, seed = self.settings, lessons.seed
+    def _fit_signal(self, model: Model, signal: str, examples: Examples, dataset: RegressionData) -> None:
+        settings, seed = self.settings, dataset.seed
         for member, regressor in self._fit_members(examples, seed).items():
             model.arrays.update(prefixed(f"{signal}/{member}", regressor))
         rows = draw_rows(examples.validation, max(_VALIDATION_ROWS, settings.weight_rows), seed)
@@ -84,17 +84,17 @@ class Combination(Detector[CombinationSettings]):
         )
         model.arrays[f"{signal}/weights"] = weights
         metrics = error_metrics(actual, estimates @ weights)
-        for member, weight, own in zip(MEMBERS, weights, estimates.T, strict=True):
-            figures = error_metrics(actual, own) | {"weight": weight}
+        for member, weight, member_estimate in zip(MEMBERS, weights, estimates.T, strict=True):
+            figures = error_metrics(actual, member_estimate) | {"weight": weight}
             metrics |= {f"{member}_{name}": value for name, value in figures.items()}
 
         healthy = examples.healthy_residuals(partial(estimate, model, signal))
         if np.isnan(healthy).all():
             return
         # The published bin of 1 K is about half of that model's RMSE; other units get the same proportion.
-        width = 1.0 if lessons.history.glossary[signal].is_temperature else max(metrics["rmse"] / 2, 1e-6)
+        width = 1.0 if dataset.history.glossary[signal].is_temperature else max(metrics["rmse"] / 2, 1e-6)
         model.inputs[signal], model.metrics[signal] = examples.names, dict(metrics)
-        lessons.learn_range(model, signal, examples, healthy)
+        dataset.learn_range(model, signal, examples, healthy)
         model.thresholds[signal] |= {
             "entropy": float(daily.healthy_limit(daily.binned_entropy(healthy, width))),
             "bin": width,

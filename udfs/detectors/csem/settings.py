@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from ...core.settings import Section
+from ...core.settings import SettingsGroup
 
 
-class CsemSettings(Section):
+class CsemSettings(SettingsGroup):
     signals: list[str] = Field([], description="Signals to estimate. Empty: every temperature inside.")
     inputs: Literal["operating", "forest", "univariate", "perturbation"] = Field(
         "operating",

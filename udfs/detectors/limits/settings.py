@@ -2,10 +2,10 @@
 
 from pydantic import Field, field_validator
 
-from ...core.settings import Section
+from ...core.settings import SettingsGroup
 
 
-class LimitsSettings(Section):
+class LimitsSettings(SettingsGroup):
     bounds: dict[str, tuple[float, float]] = Field(
         {}, description="By channel, `[low, high]` for a day's median. Any channel; replaces learned limits."
     )

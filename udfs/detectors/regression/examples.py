@@ -13,7 +13,7 @@ from ...learning.candidates import LOAD_SIGNALS, dependable
 from ...learning.history import require_history, validation_rows
 from ...learning.sampling import complete
 from ...learning.settings import TrainingSettings
-from ...learning.weather_range import familiar_range, is_familiar, outdoor_temperature
+from ...learning.weather_range import in_training_range, outdoor_temperature, training_range
 from .. import daily
 from ..base import WARM_UP_DAYS
 from .settings import RegressionSettings
@@ -50,7 +50,7 @@ class Examples:
         return daily.by_day(residual, self.steps_per_day)
 
 
-class Lessons:
+class RegressionData:
     """A turbine's history as the regressors learn from it."""
 
     def __init__(
@@ -88,7 +88,7 @@ class Lessons:
         limit = settings.margin * float(daily.healthy_limit(daily.rms(healthy)))
         model.thresholds[signal] = {"rmse": max(limit, settings.smallest_kelvin * is_temperature)}
         outdoor = outdoor_temperature(self.history)[examples.training]
-        model.arrays[f"{signal}/outdoor"] = familiar_range(outdoor, settings.familiar_weather)
+        model.arrays[f"{signal}/outdoor"] = training_range(outdoor, settings.familiar_weather)
 
     def finished(self, model: Model) -> Model:
         if not model.inputs:
@@ -108,7 +108,7 @@ def residuals(
     residual, outdoor = data.values(signals).astype(float), outdoor_temperature(data)
     for position, signal in enumerate(signals):
         x = _inputs(data, signal, model.inputs[signal])
-        rows = in_range & complete(x) & is_familiar(outdoor, model.arrays[f"{signal}/outdoor"])
+        rows = in_range & complete(x) & in_training_range(outdoor, model.arrays[f"{signal}/outdoor"])
         residual[~rows, position] = np.nan
         residual[rows, position] -= estimate(model, signal, x[rows])
     return daily.by_day(residual, data.steps_per_day)

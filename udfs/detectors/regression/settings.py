@@ -2,10 +2,10 @@
 
 from pydantic import Field, PositiveInt
 
-from ...core.settings import Section
+from ...core.settings import SettingsGroup
 
 
-class RegressionSettings(Section):
+class RegressionSettings(SettingsGroup):
     signals: list[str] = Field(
         [], description="Signals to estimate. Empty: every component's temperatures, power and rotor speed."
     )

@@ -15,7 +15,7 @@ from ...learning.sampling import draw_rows
 from ...learning.selection import best_first, forward_selection, perturbation_importance, rank_inputs
 from .. import daily
 from ..base import Detector, score_frame
-from ..regression.examples import Examples, Lessons, residuals
+from ..regression.examples import Examples, RegressionData, residuals
 from .settings import SelectedInputsSettings
 
 _FIRST_INPUTS = 3
@@ -28,12 +28,12 @@ class SelectedInputs(Detector[SelectedInputsSettings]):
     name = "selected_inputs"
 
     def fit(self, history: TurbineData) -> Model:
-        lessons, model = Lessons(history, self.settings, self.training), Model()
-        for signal in lessons.signals():
-            names = candidate_inputs(history, signal, self.settings.candidates, lessons.channels)
-            if examples := lessons.examples(signal, names):
-                self._fit_signal(model, signal, examples, lessons)
-        return lessons.finished(model)
+        dataset, model = RegressionData(history, self.settings, self.training), Model()
+        for signal in dataset.signals():
+            names = candidate_inputs(history, signal, self.settings.candidates, dataset.channels)
+            if examples := dataset.examples(signal, names):
+                self._fit_signal(model, signal, examples, dataset)
+        return dataset.finished(model)
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
         signals, residual = list(model.inputs), residuals(model, data, estimate)
@@ -41,8 +41,8 @@ class SelectedInputs(Detector[SelectedInputsSettings]):
         means = daily.daily_means(data.values(signals), residual)
         return score_frame(data.days, signals, score=rmse, threshold=limit, is_abnormal=rmse > limit, **means)
 
-    def _fit_signal(self, model: Model, signal: str, examples: Examples, lessons: Lessons) -> None:
-        settings, seed = self.settings, lessons.seed
+    def _fit_signal(self, model: Model, signal: str, examples: Examples, dataset: RegressionData) -> None:
+        settings, seed = self.settings, dataset.seed
         fitting, testing = (
             draw_rows(examples.training, settings.rows, seed),
             draw_rows(examples.validation, _TEST_ROWS, seed),
@@ -88,7 +88,7 @@ class SelectedInputs(Detector[SelectedInputsSettings]):
         model.inputs[signal] = [examples.names[position] for position in columns]
         model.rankings[signal] = ranking
         model.metrics[signal] = {**metrics, "all_inputs_rmse": full["rmse"], "hidden": hidden}
-        lessons.learn_range(model, signal, examples, healthy)
+        dataset.learn_range(model, signal, examples, healthy)
 
 
 def estimate(model: Model, signal: str, x: FloatArray) -> FloatArray:

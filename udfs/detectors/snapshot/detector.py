@@ -15,7 +15,7 @@ from ...learning.history import require_history
 from ...learning.outliers import OutlierModel, excess, fit_envelope, fit_forest, fit_svm
 from ...learning.sampling import complete
 from ...learning.selection import rank_inputs
-from ...learning.weather_range import familiar_range, is_familiar, outdoor_temperature
+from ...learning.weather_range import in_training_range, outdoor_temperature, training_range
 from .. import daily
 from ..base import WARM_UP_DAYS, Detector, Peer, score_frame
 from ..run_lengths import count_runs
@@ -65,7 +65,7 @@ class Snapshot(Detector[SnapshotSettings]):
                     days[month], numbers[month], inputs, peers, own is not None, seed
                 ):
                     seen = outdoor[month][np.isfinite(days[month, :, 0])]
-                    arrays = fitted[0] | {"outdoor": familiar_range(seen, settings.familiar_weather)}
+                    arrays = fitted[0] | {"outdoor": training_range(seen, settings.familiar_weather)}
                     model.arrays.update(prefixed(f"{signal}/{len(references)}", arrays))
                     references.append(fitted[1])
             if references:
@@ -174,7 +174,7 @@ def _judge_days(model: Model, signal: str, data: TurbineData) -> dict[str, np.nd
     outdoor = outdoor_temperature(data).reshape(flags.shape)
     for position in np.unique(chosen):
         arrays, at = model.group(f"{signal}/{position}"), chosen == position
-        these = np.where(is_familiar(outdoor[at], arrays["outdoor"])[..., None], days[at], np.nan)
+        these = np.where(in_training_range(outdoor[at], arrays["outdoor"])[..., None], days[at], np.nan)
         flags[at] = _outliers(arrays, these)
         residual[at] = these[..., 0] - arrays["line"][0] - these[..., 1:] @ arrays["line"][1:]
     residual = daily.by_day(residual.ravel(), data.steps_per_day)

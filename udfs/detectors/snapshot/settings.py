@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from ...core.settings import Section
+from ...core.settings import SettingsGroup
 
 MONTH_DAYS = 30
 
 
-class SnapshotSettings(Section):
+class SnapshotSettings(SettingsGroup):
     signals: list[str] = Field(
         [], description="Targets. Empty: each component's lead temperature, and the oil pressures."
     )

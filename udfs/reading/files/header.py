@@ -120,10 +120,12 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     names, above = [], ""
     repeats = Counter(_filled(lower))
     for position in range(max(len(upper), len(lower))):
-        own, below = (row[position].strip() if position < len(row) else "" for row in (upper, lower))
-        above = own or above
-        if names_time(own) and not repeats[below] > 1:
-            names.append(own)
+        upper_cell, below = (row[position].strip() if position < len(row) else "" for row in (upper, lower))
+        above = upper_cell or above
+        if names_time(upper_cell) and not repeats[below] > 1:
+            names.append(upper_cell)
         else:
-            names.append(own if not below else below if names_time(below) else f"{above} {below}".strip())
+            names.append(
+                upper_cell if not below else below if names_time(below) else f"{above} {below}".strip()
+            )
     return names

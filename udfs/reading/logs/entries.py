@@ -243,8 +243,8 @@ def _until_next_state(frame: pd.DataFrame) -> pd.DataFrame:
     """End each state at the turbine's next entry. The last is an instant, or it would never be closed."""
     ended = frame["ended_at"].to_numpy().copy()
     usable = frame[frame["reason"].isna()]
-    for _, own in usable.groupby(["farm_id", "turbine_id"], dropna=False):
-        times = np.unique(own["ts"])
-        following = times[np.minimum(np.searchsorted(times, own["ts"], "right"), len(times) - 1)]
-        ended[own.index] = np.where(own["kind"].isin(_LASTING), following, NO_TIME)
+    for _, turbine_rows in usable.groupby(["farm_id", "turbine_id"], dropna=False):
+        times = np.unique(turbine_rows["ts"])
+        following = times[np.minimum(np.searchsorted(times, turbine_rows["ts"], "right"), len(times) - 1)]
+        ended[turbine_rows.index] = np.where(turbine_rows["kind"].isin(_LASTING), following, NO_TIME)
     return frame.assign(ended_at=ended)

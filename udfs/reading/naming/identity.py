@@ -120,9 +120,11 @@ def named_turbine(table: RawTable, settings: ExportSettings, findings: Findings,
         return found
     if not needed:
         return None
-    own = [name for name in table.names[:2] if not _NOT_AN_ID.match(name) and not re.match(_DATE, name)][:1]
-    found = _search(_NAME_BEFORE_DATE, own)
-    if found and re.search(r"\d", found) and own[0] == _nearest_name(table):
+    found_names = [
+        name for name in table.names[:2] if not _NOT_AN_ID.match(name) and not re.match(_DATE, name)
+    ][:1]
+    found = _search(_NAME_BEFORE_DATE, found_names)
+    if found and re.search(r"\d", found) and found_names[0] == _nearest_name(table):
         findings.guess(
             ("turbine", "file_pattern"), _NAME_BEFORE_DATE, f'the name gives the turbine, "{found}"'
         )
@@ -168,7 +170,11 @@ def split_turbines(
             guess = guess_channel(signal)
             signals[turbine].add(guess.channel if guess else signal)
     # Two anemometers or three blades are no turbines: turbines each have a power, or names like T01.
-    ids = {t for t, own in signals.items() if "power" in own or re.fullmatch(_USUAL_ID, t) or len(own) > 2}
+    ids = {
+        t
+        for t, found_names in signals.items()
+        if "power" in found_names or re.fullmatch(_USUAL_ID, t) or len(found_names) > 2
+    }
     has_own_power = any((g := guess_channel(n)) and g.channel == "power" for n in names if n not in cuts)
     if has_own_power or (len(ids) == 1 and not re.fullmatch(_USUAL_ID, next(iter(ids)))):
         ids = set()

@@ -100,15 +100,19 @@ def guess_channel(name: str, unit_text: str | None = None) -> Guess | None:
     if whole := next((channel for channel, spare in forms if not spare), None):
         return Guess(whole, WORDS)
     if "temp" in said:
-        own = "_".join(word for word in said if word != "temp") + "_temp"
+        custom_name = "_".join(word for word in said if word != "temp") + "_temp"
         if re.fullmatch(r"[a-z][a-z0-9_]*_temp", bare) and fits(bare):
             return Guess(bare, OWN)
         if "setpoint" in said:
             return None
         forms = [(channel, spare) for channel, spare in forms if channel.endswith("_temp")]
         if not any(len(spare) == 1 and not spare & KNOWN_MEANINGS for _, spare in forms):
-            usable = re.fullmatch(r"[a-z][a-z0-9_]*", own) and fits(own) and own not in KNOWN_CHANNELS
-            return Guess(own, UNSURE) if usable else None
+            usable = (
+                re.fullmatch(r"[a-z][a-z0-9_]*", custom_name)
+                and fits(custom_name)
+                and custom_name not in KNOWN_CHANNELS
+            )
+            return Guess(custom_name, UNSURE) if usable else None
     near = [
         (len(spare), channel) for channel, spare in forms if len(spare) <= 2 and not spare & KNOWN_MEANINGS
     ]
@@ -134,8 +138,8 @@ class Mapper:
         return key(split_unit(name)[0]) in self._keys or (guess is not None and guess.rank <= WORDS)
 
     def _guess(self, name: str, unit: str | None) -> Guess | None:
-        own = self._own.get(key(split_unit(name)[0]))
-        return Guess(own, EXACT) if own else guess_channel(name, unit)
+        custom_name = self._own.get(key(split_unit(name)[0]))
+        return Guess(custom_name, EXACT) if custom_name else guess_channel(name, unit)
 
     def choose(self, units: Mapping[str, str | None], findings: Findings) -> dict[str, str]:
         """Return each channel's name among the keys of `units`."""

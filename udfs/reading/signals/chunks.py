@@ -36,7 +36,7 @@ class SignalReader:
         for signal in layout.signals:
             self._by_turbine.setdefault(signal.turbine_id, []).append(signal)
         sets = [[signal] for signal in layout.signals] if layout.tags else self._by_turbine.values()
-        self._groups = list(dict.fromkeys(tuple(signal.channel.name for signal in own) for own in sets))
+        self._groups = list(dict.fromkeys(tuple(signal.channel.name for signal in subset) for subset in sets))
         report.groups, report.stamp_is_end = [list(group) for group in self._groups], layout.stamp_is_end
 
     def records(self, chunks: Iterable[Chunk]) -> Iterator[pa.RecordBatch]:
@@ -114,8 +114,8 @@ class SignalReader:
             self._numbers.learn([(cells[signal.label], signal.channel) for signal in self._layout.signals])
             for turbine, signals in self._by_turbine.items():
                 values = [self._numbers.read(cells[s.label], chunk.lines, s.channel, s.unit) for s in signals]
-                own = keys | ({"turbine_id": turbine} if is_wide else {})
-                yield self._loaded(signals, own, np.column_stack(values))
+                subset = keys | ({"turbine_id": turbine} if is_wide else {})
+                yield self._loaded(signals, subset, np.column_stack(values))
 
     def _tagged(self, chunk: Chunk, keys: dict[str, Any], tags: Tags) -> Iterator[pa.RecordBatch]:
         labels = as_objects(chunk.columns[tags.tag])

@@ -92,13 +92,13 @@ class _Tidier:
         key = ids["farm_id"], ids["turbine_id"]
         overall = self._intervals[key] = interval_of(written, self._intervals.get(key))
         packed = rows["values"].combine_chunks()
-        for number, own in pd.Series(part).groupby(part).indices.items():
+        for number, positions in pd.Series(part).groupby(part).indices.items():
             report = self.plan.reports[number >> GROUP_BITS]
             columns = [self.channels.index(name) for name in self._group(number)]
-            values[np.ix_(own, columns)] = unpack(packed.take(own), len(columns))
-            step = interval_of(written[own], overall)
-            micros[own] = (
-                snapped(written[own], step)
+            values[np.ix_(positions, columns)] = unpack(packed.take(positions), len(columns))
+            step = interval_of(written[positions], overall)
+            micros[positions] = (
+                snapped(written[positions], step)
                 - report.stamp_is_end * (step or DEFAULT_INTERVAL_SECONDS) * SECOND
             )
             if report.stamp_is_end and not step:

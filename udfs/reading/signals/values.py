@@ -106,11 +106,13 @@ class NumberReader:
         numbers = self._with_marks(
             digits, channel, lambda word: self._table.place(lines[np.argmax(where == word)])
         )
-        own = np.full(len(words), np.nan)
+        with_units = np.full(len(words), np.nan)
         for suffix in set(pc.unique(suffixes).drop_null().to_pylist()) - {""}:
             rows, unit = as_flags(pc.equal(suffixes, suffix)), parse_unit(suffix)
             if unit and channel.unit in (unit.base, ""):
-                own[rows] = numbers[rows] * unit.factor + unit.offset if channel.unit else numbers[rows]
+                with_units[rows] = (
+                    numbers[rows] * unit.factor + unit.offset if channel.unit else numbers[rows]
+                )
             else:
                 numbers[rows] = np.nan
         known = as_flags(
@@ -118,13 +120,13 @@ class NumberReader:
                 pc.match_substring_regex(words, _MISSING_WORDS), pc.is_in(pc.utf8_lower(words), self._words)
             )
         )
-        numbers[known] = own[known] = np.nan
+        numbers[known] = with_units[known] = np.nan
         if (strange := (np.isnan(numbers) & ~known)[where]).any():
             first = int(np.argmax(strange))
             self.counts["text"] += int(strange.sum())
             line = f" on line {lines[first]}" if self._table.has_lines else ""
             self._example = self._example or f'"{text[first].as_py()[:40]}" for {channel.name}{line}'
-        return numbers[where], own[where]
+        return numbers[where], with_units[where]
 
     def _with_marks(self, digits: pa.Array, channel: Channel, place: Callable[[int], str]) -> FloatArray:
         """Read each number by its own marks; one such as 1,234 by its column's, or else by the table's."""

@@ -40,10 +40,10 @@ def find_noons(
         rows = _timed(chunk, clock, series)
         if not (rows["time"] // _HOUR).between(1, 12).all():
             return None
-        for day, own in rows.groupby(["series", "day"]):
-            times = own["time"].to_numpy() % _HALF_DAY
+        for day, day_rows in rows.groupby(["series", "day"]):
+            times = day_rows["time"].to_numpy() % _HALF_DAY
             back = np.diff(times, prepend=latest.get(day, 0)) < 0
-            restarts.setdefault(day, []).extend(own["line"][back])
+            restarts.setdefault(day, []).extend(day_rows["line"][back])
             latest[day] = times[-1]
     findings.remark(
         "half_days", "the clock has 12 hours and no AM or PM, so the order of the rows tells them apart"

@@ -14,7 +14,7 @@ Example = tuple[str, Episode]  # its class, and its days
 
 
 @dataclass(frozen=True)
-class Lessons:
+class TrainingSet:
     """`y` is a row's place in `classes`, or one past them for a day with nothing wrong.
 
     `event` numbers the example that a row came from, and `is_measured` marks those that are no copy.
@@ -44,7 +44,7 @@ class Lessons:
         return (turn % count)[self.event]
 
 
-def make_lessons(examples: Sequence[Example], inputs: str, glossary: Glossary, seed: int) -> Lessons:
+def make_training_set(examples: Sequence[Example], inputs: str, glossary: Glossary, seed: int) -> TrainingSet:
     """Lay out the flagged days. A pattern has copies: with sensors hidden, and with its component normal.
 
     Against the normal copies a class has to be known by its own signals, and not by the lack of another's.
@@ -65,4 +65,4 @@ def make_lessons(examples: Sequence[Example], inputs: str, glossary: Glossary, s
     features = sorted({feature for columns, *_ in blocks for feature in columns})
     parts = [matrix(columns, examples[event][1], features) for columns, _, event, _ in blocks]
     y, events, is_measured = np.repeat([block[1:] for block in blocks], list(map(len, parts)), axis=0).T
-    return Lessons(classes, features, np.concatenate(parts), y, events, is_measured.astype(bool))
+    return TrainingSet(classes, features, np.concatenate(parts), y, events, is_measured.astype(bool))
