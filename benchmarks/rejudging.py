@@ -16,8 +16,8 @@ from rotorwatch.udfs.alarms.hindcast import unpack_hindcast
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.channels import Glossary
+from rotorwatch.udfs.core.events import REPAIR_EVENTS
 from rotorwatch.udfs.core.turbine import DAY
-from rotorwatch.udfs.reading.settings import REPAIR_EVENTS
 
 
 def read(path: Path) -> pd.DataFrame:

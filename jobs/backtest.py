@@ -11,7 +11,7 @@ from ..udfs.alarms.evaluation import Costs, evaluate, match_incidents
 from ..udfs.alarms.farm import FarmRecords
 from ..udfs.alarms.judge import judge_nights
 from ..udfs.core.errors import InputError
-from ..udfs.reading.settings import REPAIR_EVENTS
+from ..udfs.core.events import REPAIR_EVENTS
 from .lake.sql_text import days_between, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.alarms import ALARMS, TURBINE_HEALTH

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...udfs.alarms.evaluation import (
-    AFTERMATH,
     LONGEST_LEAD,
-    PLACE,
     SHORTEST_LEAD,
     failure_times,
     is_explained,
 )
+from ...udfs.core.events import AFTERMATH, PLACE
 from . import plotting as plot
 from .rendering import Edition, Record, records, render, words
 

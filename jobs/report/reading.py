@@ -5,8 +5,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
-from ...udfs.reading.settings import REPAIR_EVENTS
 from ..lake.query import open_views
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake

@@ -12,8 +12,8 @@ from ...udfs.alarms.health import STATUSES
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR, unpack_hindcast
 from ...udfs.alarms.judge import judge_nights
 from ...udfs.alarms.persistence import RECENT_DAYS
+from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
-from ...udfs.reading.settings import REPAIR_EVENTS
 from ...udfs.screening.flags import VALUE_REASONS
 from ..feedback import verdicts
 from ..lake.sql_text import days_between, literal, one_of

@@ -12,9 +12,9 @@ from pyspark.sql import functions as F
 
 from ...udfs.classification.episodes import DEVIATION_COLUMNS, SCORE_COLUMNS, Episode, flagged_days
 from ...udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods, too_few_events
+from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.model import Model
 from ...udfs.core.turbine import DAY
-from ...udfs.reading.settings import REPAIR_EVENTS
 from ..feedback import verdicts
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect

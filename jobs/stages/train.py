@@ -14,6 +14,7 @@ from pyspark.sql import functions as F
 
 from ...udfs.alarms.hindcast import BASELINE_DETECTOR, pack_hindcast
 from ...udfs.core.errors import CannotRun, InputError
+from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.model import Model
 from ...udfs.core.turbine import DAY, TurbineData
 from ...udfs.detectors import DETECTORS
@@ -21,7 +22,6 @@ from ...udfs.detectors.base import Peer
 from ...udfs.learning.exclusion import healthy_history, unhealthy_periods
 from ...udfs.learning.feeding import petastorm_reader
 from ...udfs.learning.history import production_days
-from ...udfs.reading.settings import REPAIR_EVENTS
 from ...udfs.screening.flags import Screened
 from ..feedback import verdicts
 from ..lake.sql_text import literal, one_of

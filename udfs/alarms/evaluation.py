@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.events import AFTERMATH, PLACE, incidents
 from ..core.turbine import DAY
 
 SHORTEST_LEAD, LONGEST_LEAD = 1 * DAY, 60 * DAY
-AFTERMATH = 7 * DAY  # a failure this soon after another is the same incident, and an alarm is not false
-PLACE = ["farm_id", "turbine_id", "component"]
 
 
 @dataclass(frozen=True)
@@ -29,11 +28,10 @@ def match_incidents(
 
     An alarm warns of one incident at most: the first that follows it.
     """
-    incidents = []
+    matched = []
     unspent = dict(list(alarms.sort_values("raised_at").groupby(PLACE)))
-    for place, log in failures.sort_values("started_at").groupby(PLACE):
-        distinct = log[~(log["started_at"].diff() <= AFTERMATH) & log["started_at"].between(start, end)]
-        for failure in distinct.to_dict("records"):
+    for place, log in incidents(failures).groupby(PLACE):
+        for failure in log[log["started_at"].between(start, end)].to_dict("records"):
             candidates = unspent.get(place, alarms.iloc[:0])
             lead = failure["started_at"] - candidates["raised_at"]
             timely = lead.between(SHORTEST_LEAD, LONGEST_LEAD)
@@ -43,8 +41,8 @@ def match_incidents(
                     "alarm_id": candidates["alarm_id"][timely].iloc[0],
                     "lead_days": lead[timely].iloc[0] / DAY,
                 }
-            incidents.append(failure)
-    return pd.DataFrame(incidents, columns=[*failures.columns, "alarm_id", "lead_days"])
+            matched.append(failure)
+    return pd.DataFrame(matched, columns=[*failures.columns, "alarm_id", "lead_days"])
 
 
 def evaluate(
@@ -59,8 +57,8 @@ def evaluate(
     The value is against having no monitoring. A warning saves the gap between replacement and repair,
     in proportion to its lead out of 60 days, and each false alarm costs an inspection.
     """
-    incidents = match_incidents(alarms, failures, *period)
-    warned = incidents[incidents["lead_days"].notna()]
+    matched = match_incidents(alarms, failures, *period)
+    warned = matched[matched["lead_days"].notna()]
     logged = failure_times(failures)
     false_components, false_days = [], set()
     for alarm in alarms.itertuples():
@@ -79,7 +77,7 @@ def evaluate(
             value += (cost.replacement - cost.repair) * incident.lead_days / (LONGEST_LEAD / DAY)
     return {
         "alarms": len(alarms),
-        "incidents": len(incidents),
+        "incidents": len(matched),
         "warned": len(warned),
         "median_lead_days": round(float(warned["lead_days"].median()), 1) if len(warned) else None,
         "false_alarms": len(false_components),

@@ -6,15 +6,14 @@ A period is a row with `PERIOD_COLUMNS`: the days of one turbine from midnight `
 
 import pandas as pd
 
-from ..alarms.evaluation import AFTERMATH
 from ..alarms.persistence import RECENT_DAYS
+from ..core.events import PLACE, incidents
 from ..core.turbine import DAY
 from .settings import ClassifierSettings
 
 UNKNOWN, FALSE_ALARM = "unknown", "false_alarm"
 _TURBINE = ["farm_id", "turbine_id"]
-_PLACE = [*_TURBINE, "component"]
-PERIOD_COLUMNS = [*_PLACE, "start", "end"]
+PERIOD_COLUMNS = [*PLACE, "start", "end"]
 
 
 def alarm_periods(
@@ -38,14 +37,13 @@ def labelled_periods(
     """
     failures = events[(events["kind"] == "failure") & events["component"].notna()]
     failures = failures.assign(fault_class=_named(failures)).sort_values(["started_at", "fault_class"])
-    repeated = failures["started_at"] - failures.groupby(_PLACE)["started_at"].shift() <= AFTERMATH
-    failures = failures[~repeated].reset_index(drop=True)
+    failures = incidents(failures).reset_index(drop=True)
     end = failures["started_at"].dt.floor("D")
     failures = _after_earlier_work(failures.assign(start=end - settings.days * DAY, end=end), end, events)
 
     judged = judged.assign(fault_class=_named(judged)).sort_values("raised_at", ignore_index=True)
     pairs = judged.reset_index(names="alarm").merge(
-        failures[[*_PLACE, "started_at"]].reset_index(names="failure"), on=_PLACE
+        failures[[*PLACE, "started_at"]].reset_index(names="failure"), on=PLACE
     )
     too_late = pairs["started_at"] > pairs["cleared_at"] + settings.days * DAY
     pairs = pairs[(pairs["started_at"] >= pairs["raised_at"] - DAY) & ~too_late]
@@ -58,7 +56,7 @@ def labelled_periods(
 
     labels = pd.concat([rows[[*PERIOD_COLUMNS, "fault_class"]] for rows in (failures, alone)])
     labels["fault_class"] = labels["fault_class"].where(labels["fault_class"].notna(), labels["component"])
-    labels = labels.sort_values(["end", *_PLACE, "start", "fault_class"])
+    labels = labels.sort_values(["end", *PLACE, "start", "fault_class"])
     return labels.groupby(["component", "fault_class"]).tail(settings.max_events).reset_index(drop=True)
 
 
@@ -77,10 +75,10 @@ def _named(rows: pd.DataFrame) -> pd.Series:
 def _after_earlier_work(periods: pd.DataFrame, before: pd.Series, events: pd.DataFrame) -> pd.DataFrame:
     """Begin each period after its component's last failure or repair: earlier days are another fault's."""
     pairs = (
-        periods[_PLACE]
+        periods[PLACE]
         .assign(before=before)
         .reset_index(names="period")
-        .merge(events[[*_PLACE, "started_at", "ended_at"]], on=_TURBINE, suffixes=("", "_logged"))
+        .merge(events[[*PLACE, "started_at", "ended_at"]], on=_TURBINE, suffixes=("", "_logged"))
     )
     concerned = pairs["component_logged"].isna() | (pairs["component_logged"] == pairs["component"])
     pairs = pairs[concerned & (pairs["started_at"] < pairs["before"])]

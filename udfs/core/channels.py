@@ -1,7 +1,7 @@
 """The glossary of channels: what each measures, its possible range and the component it speaks for."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from pydantic import Field
@@ -87,6 +87,11 @@ _KNOWN = (
 )
 KNOWN_CHANNELS = {channel.name: channel for channel in _KNOWN}
 _POSITION = {name: position for position, name in enumerate(KNOWN_CHANNELS)}
+
+
+def speed_channel(present: Container[str]) -> str:
+    """Return the channel that gives the drive train's speed: the rotor's, or else the generator's."""
+    return "rotor_speed" if "rotor_speed" in present else "generator_speed"
 
 
 class ChannelSettings(SettingsGroup):

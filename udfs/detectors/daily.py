@@ -4,17 +4,21 @@ import numpy as np
 from scipy.special import entr
 
 from ..core import robust
-from ..core.arrays import FloatArray, IntArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
 
-# A day is judged on three hours of rows or more.
-_LEAST_SHARE_OF_DAY = 1 / 8
+FEWEST_HOURS = 3  # of rows in a day, for the day to be judged
 _HEALTHY_QUANTILE = 0.98
+
+
+def is_enough(rows: IntArray, steps_per_day: int) -> BoolArray:
+    """Say whether so many rows of a day are enough to judge it."""
+    return rows * 24 >= FEWEST_HOURS * steps_per_day
 
 
 def by_day(values: FloatArray, steps_per_day: int) -> FloatArray:
     """Return a copy as (days, steps, ...), all NaN where a day has too few values to be judged."""
     days = np.array(values, float).reshape(-1, steps_per_day, *values.shape[1:])
-    enough = np.isfinite(days).sum(axis=1, keepdims=True) >= _LEAST_SHARE_OF_DAY * steps_per_day
+    enough = is_enough(np.isfinite(days).sum(axis=1, keepdims=True), steps_per_day)
     return np.where(enough, days, np.nan)
 
 

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..core.arrays import BoolArray
+from ..core.channels import speed_channel
 from ..core.turbine import TurbineData
 
 Pool = Literal["operating", "own_component", "all"]
@@ -26,7 +27,7 @@ def candidate_inputs(history: TurbineData, signal: str, pool: Pool, names: list[
     if signal in LOAD_SIGNALS:
         # Currents and torque follow a loss of power, so they would explain it away.
         return [n for n in names if n in ("wind_speed", "ambient_temp", "pitch_angle", "yaw_error")]
-    speed = "rotor_speed" if "rotor_speed" in names else "generator_speed"
+    speed = speed_channel(names)
     component = glossary[signal].component if pool == "own_component" else None
     return [
         name

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..core.events import REPAIR_EVENTS
 from ..core.turbine import DAY, TurbineData
-from ..reading.settings import REPAIR_EVENTS
 from .settings import TrainingSettings
 
 # Without these no row can be learned from, so a rotor fault takes whole rows out and leaves them be.

@@ -6,12 +6,11 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ..core.events import EventKind
 from ..core.settings import SettingsGroup
 from .naming.units import parse_unit
 from .time.zones import parse_zone
 
-EventKind = Literal["failure", "repair", "stop", "curtailment", "exclusion", "note"]
-REPAIR_EVENTS = ("failure", "repair")  # after either, the component is taken to be mended
 DEFAULT_FARM = "default"
 RESERVED_NAMES = ("farm_id", "turbine_id", "ts", "month", "load_id")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..core.channels import speed_channel
 from ..core.turbine import TurbineData
 from ..learning.selection import rank_inputs
 from .settings import SimilaritySettings
@@ -11,7 +12,7 @@ MICRO_VARIABLES = 4
 
 def macro_variables(data: TurbineData) -> list[str]:
     present = data.channels(0.5)
-    speed = "rotor_speed" if "rotor_speed" in present else "generator_speed"
+    speed = speed_channel(present)
     return [name for name in ("wind_speed", speed, "power") if name in present]
 
 

@@ -13,6 +13,7 @@ from ...core.model import Model, prefixed
 from ...core.turbine import TurbineData
 from ...learning.accuracy import fit_metrics
 from ...learning.history import validation_rows
+from .. import daily
 from ..base import Detector, Peer, score_frame
 from . import ensemble
 from .ensemble import Member
@@ -20,7 +21,6 @@ from .rms_entropy import judge_days, learn_thresholds
 from .settings import CsemSettings
 from .sub_model import estimate, fit_own, target_signals, window_steps
 
-FEWEST_HOURS = 3  # of production in a day, for the day to be scored
 HARM_TOLERANCE = 0.05  # a wider ensemble travels better to new seasons, which is worth this much RMSE
 POOR_FIT = 0.3  # an own model with a lower validation R² learned from an unhealthy history
 UNTESTED_MARGIN = 2.0  # widens thresholds borrowed from a neighbour
@@ -177,7 +177,7 @@ class CombinedLstm(Detector[CsemSettings]):
         return score_frame(
             data.days,
             signals,
-            score=np.where(samples * data.step.total_seconds() >= FEWEST_HOURS * 3600, score, np.nan),
+            score=np.where(daily.is_enough(samples, data.steps_per_day), score, np.nan),
             threshold=threshold,
             is_abnormal=score > threshold,
             actual=level,

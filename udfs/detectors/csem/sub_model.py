@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import FloatArray
+from ...core.channels import speed_channel
 from ...core.errors import CannotRun
 from ...core.model import Model, prefixed
 from ...core.turbine import TurbineData
@@ -101,5 +102,5 @@ def _days_known(history: TurbineData, signal: str) -> int:
 def operating_inputs(history: TurbineData, signals: list[str]) -> list[str]:
     """Weather and load only: a sibling sensor as an input would explain away a fault that heats both."""
     present = set(history.channels(0.5)) - set(signals)
-    speed = "rotor_speed" if "rotor_speed" in present else "generator_speed"
+    speed = speed_channel(present)
     return [name for name in ("wind_speed", "power", "ambient_temp", speed) if name in present]

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from ...core.arrays import IntArray
 from ...core.errors import InputError
+from ...core.events import REPAIR_EVENTS
 from ..findings import Findings
 from ..naming.identity import Identity, named_turbine, plan_farm, turbine_column
 from ..naming.names import WORDS, guess_channel
@@ -21,7 +22,7 @@ from ..naming.roles import by_role
 from ..naming.vocabulary import words
 from ..records import EVENT_RECORDS, GROUP_BITS, Report, batch, content
 from ..rows import sort_out
-from ..settings import REPAIR_EVENTS, ExportSettings
+from ..settings import ExportSettings
 from ..table import Chunk, NotSuchData, RawTable, as_flags, as_objects, as_text, quoted
 from ..time.clock import Clock, named_columns, plan_clock, time_columns
 from ..time.stamps import DAY, NO_TIME, SECOND, to_utc

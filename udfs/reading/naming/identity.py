@@ -172,8 +172,8 @@ def split_turbines(
     # Two anemometers or three blades are no turbines: turbines each have a power, or names like T01.
     ids = {
         t
-        for t, found_names in signals.items()
-        if "power" in found_names or re.fullmatch(_USUAL_ID, t) or len(found_names) > 2
+        for t, channels in signals.items()
+        if "power" in channels or re.fullmatch(_USUAL_ID, t) or len(channels) > 2
     }
     has_own_power = any((g := guess_channel(n)) and g.channel == "power" for n in names if n not in cuts)
     if has_own_power or (len(ids) == 1 and not re.fullmatch(_USUAL_ID, next(iter(ids)))):
