@@ -2,10 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PETASTORM := .venv-petastorm
+LAYOUT := .build/layout
 # Without cached bytecode, every Spark worker compiles torch anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench chromium demo test test-slow slow-story slow-others slow-petastorm lint types
+.PHONY: bench chromium demo test test-slow slow-story slow-others slow-petastorm lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -48,12 +49,15 @@ bench: $(READY)
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint conf/constraints.txt --editable '.[bench]'
 	for name in kernels model_cost fleet; do $(BIN)/python benchmarks/$$name.py || exit; done
 
-lint: $(READY)
+lint: $(READY) layout
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=$(LAYOUT) $(BIN)/lint-imports --no-cache
 
-# mypy follows the relative imports only in a folder laid out as the wheel is.
-types: $(READY)
-	mkdir -p .build/mypy/rotorwatch
-	ln -sf $(addprefix ../../../,conf jobs udfs $(wildcard api/*.py)) .build/mypy/rotorwatch/
-	MYPYPATH=.build/mypy $(BIN)/mypy -p rotorwatch
+types: $(READY) layout
+	MYPYPATH=$(LAYOUT) $(BIN)/mypy -p rotorwatch
+
+# mypy and import-linter follow the relative imports only in a folder laid out as the wheel is.
+layout:
+	rm -rf $(LAYOUT) && mkdir -p $(LAYOUT)/rotorwatch
+	cp -Rp conf jobs udfs api/* $(LAYOUT)/rotorwatch/

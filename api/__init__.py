@@ -1,31 +1,52 @@
 """Condition monitoring for fleets of wind turbines.
 
-The names here are the whole public Python interface. Each is imported on first use, so that the command
-line starts without Spark.
+Each name here is imported on first use, so that the command line starts without Spark.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-_HOMES = {
-    "Costs": "udfs.alarms.evaluation",
-    "InputError": "udfs.errors",
-    "backtest": "jobs.backtest",
-    "ingest": "jobs.ingest",
-    "nightly": "jobs.nightly",
-    "open_lake": "jobs.opening",
-    "query": "jobs.query",
-    "record_feedback": "jobs.feedback",
-    "write_report": "jobs.report.writing",
-}
-__all__ = list(_HOMES)
+__version__ = "0.1.0"
+__all__ = [
+    "Costs",
+    "InputError",
+    "backtest",
+    "ingest",
+    "nightly",
+    "open_lake",
+    "query",
+    "record_feedback",
+    "write_report",
+]
 
+if TYPE_CHECKING:
+    from .jobs.backtest import backtest
+    from .jobs.feedback import record_feedback
+    from .jobs.ingest import ingest
+    from .jobs.lake.connect import open_lake
+    from .jobs.lake.query import query
+    from .jobs.nightly import nightly
+    from .jobs.report.writing import write_report
+    from .udfs.alarms.evaluation import Costs
+    from .udfs.core.errors import InputError
+else:
+    # Type checkers must not see this, or they would accept any misspelt name.
+    _HOMES = {
+        "Costs": "udfs.alarms.evaluation",
+        "InputError": "udfs.core.errors",
+        "backtest": "jobs.backtest",
+        "ingest": "jobs.ingest",
+        "nightly": "jobs.nightly",
+        "open_lake": "jobs.lake.connect",
+        "query": "jobs.lake.query",
+        "record_feedback": "jobs.feedback",
+        "write_report": "jobs.report.writing",
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'rotorwatch' has no attribute '{name}'")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rotorwatch' has no attribute '{name}'")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,5 +1,6 @@
 """What was written against a release, and by it, still works. The release is installed from git's history."""
 
+import pkgutil
 import re
 import subprocess
 import sys
@@ -17,8 +18,11 @@ from support.shared import CHECKOUT
 
 pytestmark = pytest.mark.slow
 
-# A commit that was released with each format of the lake.
-RELEASES = {1: "1c4e7f9d74f5a7c799fb9b6218337b0adc50a8ed"}
+# Released commits, each with the format of the lake that it writes.
+RELEASES = {
+    "1c4e7f9d74f5a7c799fb9b6218337b0adc50a8ed": 1,
+    "fadcd08d1d2c73fec994ad5bf1923a8e46c7c20f": 1,
+}
 BRIEF = [
     "csem.updates=20",
     "cascaded_sae.updates=20",
@@ -49,7 +53,7 @@ for name, command in typer.main.get_command(app).commands.items():
 """
 
 
-@pytest.fixture(scope="module", params=RELEASES.values(), ids=map(str, RELEASES))
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda commit: commit[:7])
 def source(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     archive = subprocess.run(["git", "archive", request.param], cwd=CHECKOUT, capture_output=True)
@@ -89,7 +93,7 @@ def documented(checkout: Path):
 
 
 def test_every_earlier_format_has_a_release_to_test():
-    assert set(RELEASES) >= set(range(1, FORMAT_VERSION))
+    assert set(RELEASES.values()) >= set(range(1, FORMAT_VERSION))
 
 
 def test_no_column_or_setting_has_gone(source):
@@ -104,6 +108,27 @@ def test_no_function_command_or_argument_has_gone(python, tmp_path):
     )
     assert {"nightly --as-of", "backtest 1 start"} <= then
     assert then - now == set()
+
+
+def test_what_its_docs_and_examples_import_still_imports(source):
+    pages = [source / "README.md", *source.glob("docs/**/*.md"), *source.glob("notebooks/*.ipynb")]
+    text = "\n".join(path.read_text() for path in (*pages, *source.glob("conf/deploy/*")))
+    names = set(re.findall(r"\b(rotorwatch(?:\.\w+)+)\(", text))
+    for module, imported in re.findall(r"from (rotorwatch[\w.]*) import (\w+(?:, \w+)*)", text):
+        names |= {f"{module}.{name}" for name in imported.split(", ")}
+    assert {
+        "rotorwatch.jobs.cli.main",
+        "rotorwatch.jobs.simulate.simulate",
+        "rotorwatch.udfs.simulation.Disturbance",
+    } <= names
+    assert [name for name in names if not callable(pkgutil.resolve_name(name))] == []
+
+
+def test_its_simulator_example_still_runs(source):
+    (example,) = re.findall(r"```python\n(.*?)```", (source / "docs" / "simulator.md").read_text(), re.DOTALL)
+    exec(example, names := {})
+    assert list(names["log"]["kind"]) == ["failure", "repair"]
+    assert len(names["answers"]) == 3
 
 
 def test_its_models_score_as_they_did(lakes):

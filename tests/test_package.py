@@ -1,0 +1,35 @@
+import ast
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import version
+
+import rotorwatch
+from support.shared import CHECKOUT
+
+
+def test_the_command_and_the_package_give_the_installed_version(cli):
+    assert rotorwatch.__version__ == version("rotorwatch")
+    assert cli("--version") == (0, f"rotorwatch {version('rotorwatch')}\n", "")
+
+
+def test_type_checkers_are_shown_the_same_objects_as_programs_get():
+    tree = ast.parse((CHECKOUT / "api" / "__init__.py").read_text())
+    checked = next(node for node in tree.body if isinstance(node, ast.If)).body
+    names = {"__package__": "rotorwatch"}
+    exec(compile(ast.Module(checked, []), "api", "exec"), names)
+    assert {name: names[name] for name in rotorwatch.__all__} == {
+        name: getattr(rotorwatch, name) for name in rotorwatch.__all__
+    }
+
+
+def test_every_folder_is_in_the_wheel_and_says_what_belongs_in_it():
+    listed = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {path.parent for top in ("jobs", "udfs") for path in (CHECKOUT / top).rglob("*.py")}
+    assert {".".join(["rotorwatch", *f.relative_to(CHECKOUT).parts]) for f in folders} <= set(listed)
+    assert all(ast.get_docstring(ast.parse((folder / "__init__.py").read_text())) for folder in folders)
+
+
+def test_the_command_line_starts_without_spark_or_torch():
+    code = "import sys, rotorwatch.jobs.cli; print({'pyspark', 'torch'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
