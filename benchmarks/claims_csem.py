@@ -30,7 +30,7 @@ PUBLISHED_INPUTS = {"inputs": "forest", "signals": ["gearbox_bearing_temp"]}
 
 
 def lstm(settings: dict[str, Any]) -> CombinedLstm:
-    return CombinedLstm(CsemSettings(**settings), TrainingSettings())
+    return CombinedLstm(CsemSettings(linear_share=0, **settings), TrainingSettings())
 
 
 def gammas(histories: Farm) -> dict[str, pd.DataFrame]:

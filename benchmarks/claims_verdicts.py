@@ -8,10 +8,10 @@ from measuring import print_table
 from real_data import FARMS, split_farm, with_heat
 
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.jobs.stages.models import make_detector
 from rotorwatch.udfs.core.errors import CannotRun
 from rotorwatch.udfs.detectors import DETECTORS
 from rotorwatch.udfs.detectors.base import Detector, Peer
+from rotorwatch.udfs.tasks.settings import make_detector
 
 FAULT_SIGNAL, FAULT_KELVIN = "gearbox_bearing_temp", 10
 VARIANTS = {name: make_detector(name, load_settings()) for name in DETECTORS} | {

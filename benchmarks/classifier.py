@@ -22,8 +22,7 @@ from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
 from rotorwatch.jobs.settings import Settings, load_settings
-from rotorwatch.jobs.stages.models import make_detector
-from rotorwatch.udfs.alarms.farm import FarmRecords
+from rotorwatch.udfs.alarms.inputs.records import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode, flagged_days
@@ -32,8 +31,10 @@ from rotorwatch.udfs.classification.labels import UNKNOWN, alarm_periods, labell
 from rotorwatch.udfs.classification.settings import ClassifierSettings
 from rotorwatch.udfs.classification.training_set import Example, make_training_set
 from rotorwatch.udfs.core.turbine import DAY
-from rotorwatch.udfs.screening.flags import daily_quality, screen
+from rotorwatch.udfs.screening.flags import screen
+from rotorwatch.udfs.screening.quality import daily_quality
 from rotorwatch.udfs.simulation import Fleet, logged_events, signals, truth
+from rotorwatch.udfs.tasks.settings import make_detector
 
 SETTINGS = load_settings(["demo"])
 GLOSSARY = SETTINGS.glossary

@@ -1,57 +1,48 @@
-"""Judging a finished backtest's scores again under other alarm settings, with no Spark and no training.
+"""An in-process backtest that can be judged again under other alarm settings, with no training.
 
 The models stay those of the backtest, although other alarms would have left other days out of training.
 """
 
-from itertools import pairwise
-from pathlib import Path
+from dataclasses import asdict, replace
 
 import pandas as pd
-from deltalake import DeltaTable
 
-from rotorwatch.jobs.spark.arrow import to_pandas
+from rotorwatch.jobs.local.farm import LocalFarm
+from rotorwatch.jobs.local.nights import LocalNights
 from rotorwatch.udfs.alarms.cases import Case
-from rotorwatch.udfs.alarms.farm import FarmRecords
-from rotorwatch.udfs.alarms.hindcast import unpack_hindcast
+from rotorwatch.udfs.alarms.inputs.records import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.channels import Glossary
-from rotorwatch.udfs.core.events import REPAIR_EVENTS
-from rotorwatch.udfs.core.turbine import DAY
+from rotorwatch.udfs.detectors import DETECTORS
+
+Recording = list[tuple[pd.DatetimeIndex, FarmRecords]]
 
 
-def read(path: Path) -> pd.DataFrame:
-    return to_pandas(DeltaTable(path).to_pyarrow_table())
+class Recorder(LocalNights):
+    """Judges by the farm's settings, but trains as if every detector voted, so that each has its hindcast."""
+
+    def __init__(self, farm: LocalFarm) -> None:
+        super().__init__(farm)
+        self.recording: Recording = []
+        everyone = farm.settings.alarms.model_copy(update={"voters": list(DETECTORS)})
+        self._all_voting = farm.settings.model_copy(update={"alarms": everyone})
+
+    def _training(self, name, night):
+        return replace(super()._training(name, night), settings=self._all_voting)
+
+    def records(self, nights):
+        self.recording.append((nights, super().records(nights)))
+        return self.recording[-1][1]
 
 
-class Recording:
-    """The latest backtest of a lake whose farms are so small that every turbine neighbours every other."""
+def rejudged(recording: Recording, settings: AlarmSettings) -> pd.DataFrame:
+    cases: list[Case] = []
+    for nights, records in recording:
+        cases = judge_nights(records, cases, nights, settings, Glossary()).cases
+    return alarm_rows(cases, recording[0][1].farm_id)
 
-    def __init__(self, lake: Path) -> None:
-        trial = max((lake / "_backtests").iterdir())
-        self.scores = read(trial / "scores").dropna(subset="score")
-        self.quality = read(trial / "data_quality")
-        self.models = read(trial / "models").dropna(subset="hindcast").sort_values("trained_at")
-        self.farms = read(trial / "farms")
-        self.events = read(lake / "events").loc[lambda events: events["kind"].isin(REPAIR_EVENTS)]
 
-    def alarms(self, settings: AlarmSettings) -> pd.DataFrame:
-        return pd.DataFrame(
-            vars(case) | {"farm_id": farm.farm_id}
-            for farm in self.farms.itertuples()
-            for case in self._cases(farm.farm_id, farm.as_of, settings)
-            if case.kind == "alarm"
-        )
-
-    def _cases(self, farm: str, last: pd.Timestamp, settings: AlarmSettings) -> list[Case]:
-        tables = self.scores, self.quality, self.events, self.models
-        scores, quality, events, models = (table[table["farm_id"] == farm] for table in tables)
-        turbines = sorted(set(models["turbine_id"]))
-        neighbours = {me: [other for other in turbines if other != me] for me in turbines}
-        cases: list[Case] = []
-        for first, end in pairwise([*models["trained_at"].unique(), last + DAY]):
-            in_use = models[models["trained_at"] <= first].groupby("turbine_id")["hindcast"].last()
-            hindcasts = {turbine: unpack_hindcast(text) for turbine, text in in_use.items()}
-            records = FarmRecords(farm, scores, quality, events, hindcasts, neighbours)
-            cases = judge_nights(records, cases, pd.date_range(first, end - DAY), settings, Glossary()).cases
-        return cases
+def alarm_rows(cases: list[Case], farm_id: str) -> pd.DataFrame:
+    rows = [asdict(case) for case in cases if case.kind == "alarm"]
+    return pd.DataFrame(rows, columns=list(Case.__dataclass_fields__)).assign(farm_id=farm_id)

@@ -1,17 +1,16 @@
 """Replaying past nights with the nightly job's own code, and scoring the alarms."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
-from ..udfs.alarms.evaluation import Costs, evaluate, match_incidents
-from ..udfs.alarms.farm import FarmRecords
-from ..udfs.alarms.judge import judge_nights
+from ..udfs.alarms.evaluation import Costs, match_incidents
+from ..udfs.alarms.inputs.records import FarmRecords
 from ..udfs.core.errors import InputError
 from ..udfs.core.events import REPAIR_EVENTS
+from ..udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
 from .lake.sql_text import days_between, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.alarms import ALARMS, TURBINE_HEALTH
@@ -25,8 +24,6 @@ from .planning.roster import KEY, events_before, farm_roster
 from .planning.runs import new_id, recorded
 from .settings import Settings
 from .spark.grouping import Group, map_groups
-
-log = logging.getLogger(__name__)
 
 _FOLDER = "_backtests"
 _KEPT = 10
@@ -65,20 +62,9 @@ def backtest(
             alarms = collect(trial.read(ALARMS)).sort_values(
                 ["raised_at", *KEY, "component"], ignore_index=True
             )
-            if costs and (unpriced := set(alarms["component"]) - set(costs)):
-                log.warning("The costs lack %s, whose alarms count as free", ", ".join(sorted(unpriced)))
             alone = _alarms_of_each_detector(trial, ran, pd.date_range(first, last))
-            contenders = {"combined": alarms} | {
-                d: alone[alone["detectors"] == d] for d in lake.settings.detectors
-            }
-            results = pd.DataFrame(
-                {"detector": detector} | evaluate(raised, failures, (first, last), turbine_days, costs)
-                for detector, raised in contenders.items()
-            ).assign(
-                first_night=first,
-                last_night=last,
-                sensitivity=lake.settings.alarms.sensitivity,
-                turbine_years=round(turbine_days / 365, 2),
+            results = backtest_results(
+                alarms, alone, failures, (first, last), turbine_days, lake.settings, costs
             )
             incidents = match_incidents(alarms, failures, first, last)[BACKTEST_INCIDENTS.names]
             for table, rows in ((BACKTEST_INCIDENTS, incidents), (BACKTEST_RESULTS, results)):
@@ -111,7 +97,9 @@ def _names(lake: Lake) -> list[str]:
 
 def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeIndex) -> pd.DataFrame:
     scores = (
-        trial.read(SCORES).where("score IS NOT NULL").select(*KEY, "day", "detector", "signal", "is_abnormal")
+        trial.read(SCORES)
+        .where("score IS NOT NULL")
+        .select(*KEY, "day", "detector", "signal", "score", "is_abnormal")
     )
     attachments = {
         "data_quality": trial.read(DATA_QUALITY).where("reason = 'usable'").drop("month"),
@@ -124,13 +112,7 @@ def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeI
 
 
 def _judge_alone(settings: Settings, nights: pd.DatetimeIndex, group: Group) -> list[pd.DataFrame]:
-    """Put each detector's verdicts through the rules of persistence, with no baseline and no neighbours."""
-    quality, events, frames = group.frame("data_quality"), group.frame("events"), []
-    rules = settings.alarms.model_copy(update={"voters": ["alone"]})
-    for detector, scores in group.rows.groupby("detector"):
-        records = FarmRecords(
-            group.info["farm_id"], scores.assign(detector="alone", residual=0.0), quality, events
-        )
-        cases = judge_nights(records, [], nights, rules, settings.glossary).cases
-        frames.append(pd.DataFrame([vars(c) | {"alarm_id": c.case_id, "detectors": detector} for c in cases]))
-    return frames
+    records = FarmRecords(
+        group.info["farm_id"], group.rows, group.frame("data_quality"), group.frame("events")
+    )
+    return alarms_of_each_detector(records, nights, settings)

@@ -4,9 +4,12 @@ import logging
 from collections.abc import Collection, Sequence
 
 import pandas as pd
+from pyspark.sql import functions as F
 
 from ..udfs.core.errors import InputError
 from ..udfs.core.turbine import DAY
+from ..udfs.tasks.comparing import is_outdated
+from ..udfs.tasks.schedule import next_training, tonight
 from .ingest import pull_sources
 from .lake.sql_text import literal
 from .lake.storage import Lake, collect
@@ -23,7 +26,7 @@ from .planning.backlog import (
 from .planning.dates import DateLike
 from .planning.roster import Roster
 from .planning.runs import Run, recorded
-from .planning.schedule import due_nights, tonight
+from .planning.schedule import due_nights
 from .stages import maintenance
 from .stages.alarms import judge_farms
 from .stages.classify import classify_alarms
@@ -92,8 +95,8 @@ def catch_up(
     while len(todo):
         first = todo["night"].min()
         now = todo["night"] == first
-        next_training = None if "train" in skip else _train_due(run, todo[now], first)
-        stops = [as_of + DAY, next_training, todo["night"][~now].min()]
+        training_night = None if "train" in skip else _train_due(run, todo[now], first)
+        stops = [as_of + DAY, training_night, todo["night"][~now].min()]
         last = pd.DatetimeIndex(stops).min() - DAY
         _monitor(
             run, Backlog(todo[now], backlog.versions), first, last, skip if last == as_of else ("classify",)
@@ -109,21 +112,23 @@ def _train_due(run: Run, turbines: pd.DataFrame, night: pd.Timestamp) -> pd.Time
     if len(chosen):
         train_chosen(run, turbines, chosen, night)
         due = due_nights(run.lake, turbines, night + DAY)
-    return max(due["due"].min(), night + DAY) if len(due) else None
+    return next_training(due, night)
 
 
 def train_chosen(
     run: Run, turbines: pd.DataFrame, chosen: pd.DataFrame, night: pd.Timestamp, again: bool = False
 ) -> None:
-    """Train the chosen turbines, after comparing all the turbines of their farms if tonight has not yet."""
+    """Train the chosen turbines, after comparing all the turbines of their farms if that is due."""
     lake = run.lake
     steps = unfinished(lake, chosen, night, again)
     pending = pd.concat(steps)
     if pending.empty:
         return
-    compared = collect(lake.read(SIMILARITY).where(f"as_of = {literal(night)}").select("farm_id").distinct())
-    stale = turbines[turbines["farm_id"].isin(pending["farm_id"])]
-    if len(stale) and not set(stale["farm_id"]) <= set(compared["farm_id"]):
+    compared = collect(lake.read(SIMILARITY).groupBy("farm_id").agg(F.max("as_of").alias("as_of")))
+    compared_at = dict(zip(compared["farm_id"], compared["as_of"], strict=True))
+    newcomers = pending.groupby("farm_id")["exempt"].any()
+    outdated = [farm for farm, new in newcomers.items() if is_outdated(compared_at.get(farm), night, new)]
+    if len(stale := turbines[turbines["farm_id"].isin(outdated)]):
         with run.stage("similarity", night, len(stale)):
             compare_turbines(lake, stale, night)
     with run.stage("train", night, len(chosen)) as counts:

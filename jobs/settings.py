@@ -7,21 +7,15 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 import yaml
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from .. import conf
-from ..udfs.alarms.settings import AlarmSettings
 from ..udfs.classification.settings import ClassifierSettings
-from ..udfs.core.channels import ChannelSettings, Glossary
 from ..udfs.core.errors import InputError
 from ..udfs.core.settings import SettingsGroup
-from ..udfs.detectors import DETECTORS
-from ..udfs.detectors.settings import DetectorSettings
-from ..udfs.learning.settings import TrainingSettings
 from ..udfs.reading.settings import ReadingSettings
-from ..udfs.screening.settings import ScreeningSettings
-from ..udfs.similarity.settings import SimilaritySettings
+from ..udfs.tasks.settings import MonitoringSettings
 
 
 class SparkSettings(SettingsGroup):
@@ -42,36 +36,12 @@ class StorageSettings(SettingsGroup):
     keep_model_versions: int = Field(3, ge=2, description="Trained versions kept of each model.")
 
 
-class Settings(ReadingSettings, DetectorSettings):
+class Settings(ReadingSettings, MonitoringSettings):
     """Everything that can be set. docs/settings.md is generated from the descriptions."""
 
-    detectors: list[str] = Field(list(DETECTORS), min_length=1, description="The detectors that run.")
-    channels: dict[str, ChannelSettings] = Field({}, description="Channels of your own, by name.")
-    screening: ScreeningSettings = Field(default_factory=ScreeningSettings)
-    training: TrainingSettings = Field(default_factory=TrainingSettings)
-    similarity: SimilaritySettings = Field(default_factory=SimilaritySettings)
-    alarms: AlarmSettings = Field(default_factory=AlarmSettings)
     classifier: ClassifierSettings = Field(default_factory=ClassifierSettings)
     storage: StorageSettings = Field(default_factory=StorageSettings)
     spark: SparkSettings = Field(default_factory=SparkSettings)
-
-    @field_validator("detectors")
-    @classmethod
-    def _known_detectors(cls, names: list[str]) -> list[str]:
-        for name in names:
-            if name not in DETECTORS:
-                raise ValueError(f'there is no detector "{name}"; choose from {", ".join(DETECTORS)}')
-        return list(dict.fromkeys(names))
-
-    @field_validator("alarms")
-    @classmethod
-    def _known_voters(cls, alarms: AlarmSettings) -> AlarmSettings:
-        cls._known_detectors(alarms.voters)
-        return alarms
-
-    @property
-    def glossary(self) -> Glossary:
-        return Glossary(self.channels)
 
 
 def load_settings(configs: Sequence[str | Path] = (), overrides: Sequence[str] = ()) -> Settings:

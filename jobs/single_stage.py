@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..udfs.core.errors import InputError
+from ..udfs.tasks.schedule import tonight
 from .lake.sql_text import literal, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.models import MODELS
@@ -14,7 +15,7 @@ from .planning.backlog import find_backlog, known_turbines, resolve_night
 from .planning.dates import DateLike, parse_night
 from .planning.roster import Roster
 from .planning.runs import Run, recorded
-from .planning.schedule import due_nights, tonight
+from .planning.schedule import due_nights
 from .stages.classify import classify_alarms
 from .stages.screen import screen_days
 from .stages.similarity import compare_turbines

@@ -7,6 +7,8 @@ import pytest
 from nbclient import NotebookClient
 
 import rotorwatch
+from rotorwatch import frames
+from rotorwatch.udfs import simulation
 from support.lakes import QUICK, rows
 from support.shared import CHECKOUT
 
@@ -43,13 +45,19 @@ def test_a_notebook_is_stored_without_outputs_and_uses_only_the_public_names(pat
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in cells)
     source = "\n".join(cell.source for cell in cells)
+    public = {"rotorwatch": rotorwatch, "frames": frames, "simulation": simulation}
     used = {
-        node.attr
+        (node.value.id, node.attr)
         for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "rotorwatch"
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in public
     }
-    assert used and used <= set(rotorwatch.__all__)
-    assert "from rotorwatch" not in source and "import rotorwatch." not in source
+    assert used and all(name in public[module].__all__ for module, name in used)
+    imports = {line for line in source.splitlines() if "rotorwatch" in line and "import " in line}
+    assert imports <= {
+        "import rotorwatch",
+        "from rotorwatch import frames",
+        "from rotorwatch.udfs import simulation",
+    }
 
 
 @pytest.mark.slow
@@ -81,3 +89,9 @@ def test_the_backtest_notebook_chooses_the_sensitivity_that_warns_and_reports_it
     # T01 and T02 fail within the period.
     assert "Warned of 2 of 2 failures" in page and "sensitivity 1<" in page
     assert len(list((tmp_path / "report" / "turbines").iterdir())) == 8
+
+
+@pytest.mark.slow
+def test_the_frames_notebook_ends_in_the_simulated_faults_alarm(run):
+    (line,) = (line for line in run("4-frames", SETTINGS=list(QUICK)).splitlines() if ", raised " in line)
+    assert line.startswith("T02 gearbox, raised 2024-03-") and "K above expected" in line

@@ -1,6 +1,12 @@
 # Every value that the five papers publish. Add it after a farm's preset: --config edp --config papers.
 # docs/methods/ says where and why the defaults differ.
 
+# Each paper's own rule raises an alarm, on its first abnormal day.
+alarms:
+  calibrated: false
+  abnormal_days: 1
+  voters: [csem, cascaded_sae, combination, snapshot, selected_inputs, limits]
+
 # Zeng et al. 2023
 similarity:
   sets: signal
@@ -11,6 +17,7 @@ csem:
   keep: 3
   calibrate: false
   prune: false
+  linear_share: 0
   window_minutes: 60
   rms_quantile: 1
   abnormal_share: 0

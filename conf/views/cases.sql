@@ -20,7 +20,8 @@ SELECT
   c.clear_reason, CAST(timestampdiff(DAY, c.raised_at, c.as_of) AS INT) AS days_open,
   c.deviation, c.detectors, c.evidence,
   d.fault_class, d.confidence, d.drivers, d.reason AS diagnosis_reason,
-  s.verdict, s.fault_class AS confirmed_class, s.remark, s.author, s.recorded_at AS feedback_at, f.as_of
+  s.verdict, s.fault_class AS confirmed_class, s.remark, s.author, s.recorded_at AS feedback_at, f.as_of,
+  c.test, c.growth, c.trip_at
 FROM case_history c
 INNER JOIN farms f ON f.farm_id = c.farm_id AND (c.as_of = f.as_of OR (c.as_of < f.as_of AND c.cleared_at IS NOT NULL))
 LEFT JOIN diagnosed d ON d.alarm_id = c.case_id AND d.place = 1

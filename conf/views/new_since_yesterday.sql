@@ -1,6 +1,6 @@
 -- What each farm's latest complete night changed from the night before.
 -- key: farm_id, turbine_id, change, case_id
--- change: Of a case: raised, escalated (to critical) or cleared. Of a turbine: on_watch, went_silent or data_returned.
+-- change: Of a case: raised, escalated (to critical) or cleared. Of a turbine: on_watch, unwatched, went_silent or data_returned.
 -- kind: alarm, sensor or farm_shift for a case; `turbine` for a change of status.
 -- detail: The evidence, why it cleared, or the reason for the status.
 -- case_id: The alarm_id or notice_id; null for a change of status.
@@ -22,9 +22,10 @@ WITH changes AS (
     CASE
       WHEN h.last_data_day = earlier.day THEN 'went_silent'
       WHEN h.last_data_day = h.day AND NOT (earlier.last_data_day <=> earlier.day) THEN 'data_returned'
+      WHEN h.unwatched IS NOT NULL AND earlier.unwatched IS NULL THEN 'unwatched'
       WHEN h.status = 'watch' AND earlier.status NOT IN ('alarm', 'watch') THEN 'on_watch'
     END,
-    'turbine', h.component, h.severity, h.reason, NULL, f.as_of
+    'turbine', h.component, h.severity, if(earlier.unwatched IS NULL, coalesce(h.unwatched, h.reason), h.reason), NULL, f.as_of
   FROM turbine_health h
   INNER JOIN farms f ON f.farm_id = h.farm_id AND h.day = date_sub(CAST(f.as_of AS DATE), 1)
   INNER JOIN turbine_health earlier

@@ -76,11 +76,11 @@ def write_table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
     for name in columns:
         table.add_column(Text(name), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_shown(value)) for value in row))
+        table.add_row(*(Text(printable(value)) for value in row))
     Console(file=out, width=None if out.isatty() else 240).print(table)
 
 
-def _shown(value: Any) -> str:
+def printable(value: Any) -> str:
     value = plain(value)
     if isinstance(value, float):
         return f"{value:.6g}"

@@ -41,10 +41,10 @@ def register(lake: Lake, schema: str) -> list[str]:
             f"{schema} already has {', '.join(taken)}, not of this lake. "
             "Choose another --schema, or drop them."
         )
-    if unwritten := [table for table in tables if not lake.exists(table)]:
+    if outdated := [table for table in tables if not lake.is_current(table)]:
         with lake.lock():
-            for table in unwritten:
-                lake.create(table)
+            for table in outdated:
+                lake.bring_up_to_date(table)
     for table in tables:
         if table.name not in present:
             lake.spark.sql(

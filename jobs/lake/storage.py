@@ -19,7 +19,7 @@ from ..spark.arrow import arrow_schema, to_arrow, to_pandas
 from .lock import exclusive
 from .sql_text import identifier, literal
 from .tables.inputs import INPUT_TABLES
-from .tables.schema import FORMAT_VERSION, Table
+from .tables.schema import FORMAT_VERSION, Column, Table
 
 FORMAT_PROPERTY = "rotorwatch.format_version"
 
@@ -77,9 +77,25 @@ class Lake:
         return int(self._snapshot(table).version()) if self.exists(table) else -1
 
     def read(self, table: Table) -> DataFrame:
-        if self.exists(table):
-            return self.spark.read.format("delta").load(self.path(table))
-        return self.spark.range(0).select(*(F.lit(None).cast(k).alias(n) for n, k, _ in table.columns))
+        """Columns that were added since an earlier release wrote the table read as null."""
+        stored = self._stored(table) if self.exists(table) else self.spark.range(0).select()
+        added = [F.lit(None).cast(k).alias(n, metadata={"comment": c}) for n, k, c in _lacking(table, stored)]
+        return stored.select("*", *added) if added else stored
+
+    def _stored(self, table: Table) -> DataFrame:
+        return self.spark.read.format("delta").load(self.path(table))
+
+    def is_current(self, table: Table) -> bool:
+        """Say whether the table exists with all of its columns."""
+        return self.exists(table) and not _lacking(table, self._stored(table))
+
+    def bring_up_to_date(self, table: Table) -> None:
+        """Create the table, or add the columns that it lacks, as its next write would."""
+        self.create(table)
+        if lacking := _lacking(table, self._stored(table)):
+            self.spark.sql(
+                f"ALTER TABLE delta.{identifier(self.path(table))} ADD COLUMNS ({_declared(lacking)})"
+            )
 
     def frame(self, rows: pd.DataFrame | Sequence[dict[str, Any]], ddl: str) -> DataFrame:
         """Turn a few rows on the driver into a DataFrame. Columns that they lack are null."""
@@ -88,7 +104,7 @@ class Lake:
     def create(self, table: Table) -> None:
         if self.exists(table):
             return
-        columns = ", ".join(f"`{name}` {kind} COMMENT {literal(note)}" for name, kind, note in table.columns)
+        columns = _declared(table.columns)
         partitions = f"PARTITIONED BY ({', '.join(table.partition_by)})" if table.partition_by else ""
         self.spark.sql(
             f"CREATE TABLE IF NOT EXISTS delta.{identifier(self.path(table))} ({columns}) USING delta "
@@ -109,6 +125,7 @@ class Lake:
 
     def rearrange(self, table: Table, rows: DataFrame, where: str) -> None:
         """Replace whole partitions with the same rows in other files. Streaming readers see no change."""
+        rows = rows.select(*map(identifier, self._stored(table).columns))
         writer = rows.write.format("delta").mode("overwrite").option("dataChange", "false")
         writer.option("replaceWhere", where).save(self.path(table))
 
@@ -135,6 +152,15 @@ class Lake:
                 yield
             finally:
                 self._locked = False
+
+
+def _lacking(table: Table, stored: DataFrame) -> list[Column]:
+    names = set(stored.columns)
+    return [column for column in table.columns if column[0] not in names]
+
+
+def _declared(columns: Sequence[Column]) -> str:
+    return ", ".join(f"`{name}` {kind} COMMENT {literal(note)}" for name, kind, note in columns)
 
 
 def collect(rows: DataFrame) -> pd.DataFrame:

@@ -9,7 +9,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.core.turbine import DAY, Turbine
-from ...udfs.screening.flags import LOOK_BACK_DAYS, SCREENING_EVENTS, Screened, screen
+from ...udfs.screening.flags import LOOK_BACK_DAYS, SCREENING_EVENTS, Screened
+from ...udfs.tasks.screening import screen_period
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake
 from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
@@ -68,9 +69,10 @@ def farm_roster(lake: Lake, farms: list[str]) -> DataFrame:
     )
 
 
-def events_before(lake: Lake, end: pd.Timestamp, kinds: tuple[str, ...]) -> DataFrame:
+def events_before(lake: Lake, end: pd.Timestamp | None, kinds: tuple[str, ...]) -> DataFrame:
     """Return the events of these kinds that began before `end`, those of a whole farm once a turbine."""
-    events = lake.read(EVENTS).where(f"started_at < {literal(end)} AND {one_of('kind', kinds)}").alias("e")
+    begun = f"started_at < {literal(end)}" if end else "true"
+    events = lake.read(EVENTS).where(f"{begun} AND {one_of('kind', kinds)}").alias("e")
     same = "e.farm_id = t.farm_id AND (e.turbine_id IS NULL OR e.turbine_id = t.turbine_id)"
     joined = events.join(F.broadcast(lake.read(TURBINES).alias("t")), F.expr(same), "inner")
     return joined.select(
@@ -117,7 +119,5 @@ def start_of(group: Group) -> pd.Timestamp:
 
 def _screen_group(group: Group, end: pd.Timestamp, warm_up_days: int, settings: Settings) -> Screened:
     turbine = Turbine(**{name: group.info[name] for name in _TURBINE_FIELDS})
-    first = start_of(group) - warm_up_days * DAY
-    period = first - LOOK_BACK_DAYS * DAY, end
     events = group.frame("screening_events") if group.records("screening_events") else None
-    return screen(group.rows, turbine, period, events, settings.screening, settings.glossary).since(first)
+    return screen_period(group.rows, turbine, (start_of(group) - warm_up_days * DAY, end), events, settings)

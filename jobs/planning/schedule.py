@@ -3,21 +3,20 @@
 import pandas as pd
 from pyspark.sql import functions as F
 
+from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
+from ...udfs.tasks.schedule import when_due
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.models import DATA_QUALITY, MODELS
-from .roster import KEY
-
-_RETRY_DAYS = 7  # after a training that failed
+from .roster import KEY, events_before
 
 
 def due_nights(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp, force: bool = False) -> pd.DataFrame:
     """Return the turbines that have produced since they were last trained, with the night each is due.
 
     Only trainings before `night` count, so a night that is run again finds the same turbines due.
-    A model lasts as many days as it learned from, within `min_days` and `every_days`: a young
-    turbine's models are renewed as its history doubles.
+    A repair makes a training due only after it has happened, so later ones may count too.
     """
     training, detectors = lake.settings.training, lake.settings.detectors
     farms = one_of("farm_id", turbines["farm_id"])
@@ -46,16 +45,12 @@ def due_nights(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp, force: b
         .groupBy(*KEY, "needs_all", "trained_at", "production_days", "failures")
         .agg(F.min("day").alias("first_day"))
     )
-    life = producing["production_days"].clip(lower=training.min_days).clip(upper=training.every_days)
-    life = life.mask(producing["failures"] > 0, life.clip(upper=_RETRY_DAYS))
-    expiry = (producing["trained_at"] + pd.to_timedelta(life, "D")).mask(producing["needs_all"], night)
-    due = expiry.where(expiry > producing["first_day"], producing["first_day"] + DAY)
+    repairs = collect(
+        events_before(lake, None, REPAIR_EVENTS)
+        .where(f"{farms} AND coalesce(ended_at, started_at) >= {literal(night - training.days * DAY)}")
+        .selectExpr(*KEY, "coalesce(ended_at, started_at) AS at")
+    )
+    due = when_due(producing, repairs, night, training)
     return turbines.merge(
         producing[KEY].assign(due=due, exempt=producing["trained_at"].isna() | force), on=KEY
     )
-
-
-def tonight(due: pd.DataFrame, night: pd.Timestamp, budget: int) -> pd.DataFrame:
-    """Return the turbines to train: all that have no model, and the longest overdue within the budget."""
-    ready = due[due["due"] <= night].sort_values(["due", *KEY])
-    return ready[ready["exempt"] | ((~ready["exempt"]).cumsum() <= budget)]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.alarms.constants import BASELINE_DETECTOR, CRITERIA, HIGH_LOAD, PEAK
 from ...udfs.core.channels import Channel, Glossary
 from . import plotting as plot
 from .farm import TurbineRows
@@ -12,6 +12,7 @@ from .rendering import Record, words
 # Pixels, from the bottom up.
 _LANE, _GAP, _RESIDUAL, _LEVEL, _MARGINS = 26, 48, 170, 130, 78
 _Key = list[tuple[str, str]]
+_CONDITIONS = ((HIGH_LOAD, "at high load", VIOLET), (PEAK, "hottest two hours", AMBER))
 
 
 def history_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Record:
@@ -23,7 +24,10 @@ def history_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Reco
     estimate = signal_rows[signal_rows["detector"] == detector].set_index("day")
     level, level_key = _level(turbine, signal, estimate)
     if signal in turbine.deviations:
-        title, (residual, residual_key) = "Above expected (K)", _deviation(turbine, channel, glossary)
+        title, (residual, residual_key) = (
+            "Above expected (K)",
+            _deviation(turbine, channel, estimate, glossary),
+        )
     else:
         title, (residual, residual_key) = f"Score of {words(detector)}", _score(turbine, estimate)
     names, lanes, shapes = _timeline(turbine, channel)
@@ -55,9 +59,9 @@ def _line(colour: str, width: float = 1.5, dash: str = "solid") -> Record:
     return {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
 
 
-def _dotted_line() -> Record:
+def _dotted_line(colour: str = INK) -> Record:
     """A day between two gaps has no line, so it needs a mark."""
-    return _line(INK) | {"mode": "lines+markers", "marker": {"size": 3}}
+    return _line(colour) | {"mode": "lines+markers", "marker": {"size": 3}}
 
 
 def _level(turbine: TurbineRows, signal: str, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
@@ -73,26 +77,37 @@ def _level(turbine: TurbineRows, signal: str, estimate: pd.DataFrame) -> tuple[l
     return [neighbours, *traces], [*key, ("┅ neighbours", GREY)]
 
 
-def _deviation(turbine: TurbineRows, channel: Channel, glossary: Glossary) -> tuple[list[Record], _Key]:
+def _deviation(
+    turbine: TurbineRows, channel: Channel, estimate: pd.DataFrame, glossary: Glossary
+) -> tuple[list[Record], _Key]:
+    """Chart measured less expected, which is what the evidence quotes, against what the tests allow."""
     rows, days = turbine.rows["deviations"], turbine.days
-    signal_rows = rows[rows["signal"] == channel.name].set_index("day")
+    judged = rows[rows["signal"] == channel.name].set_index("day")
+    residual = estimate["actual"] - estimate["expected"]
     siblings = [
         plot.daily(turbine.deviations[signal], days, glossary[signal].label, **_line(GREEN, 0.8))
         for signal in turbine.deviations
         if signal != channel.name and channel.component and glossary[signal].component == channel.component
     ]
-    # The threshold is measured from the neighbours' deviation.
-    limit = signal_rows["threshold"] + signal_rows["neighbour_deviation"].fillna(0)
+    # The threshold is measured from the signal's baseline and the neighbours' deviation.
+    limit = judged["threshold"] + judged["neighbour_deviation"].fillna(0) + residual - judged["deviation"]
+    tests = {case["test"] for case in turbine.cases if case["signal"] == channel.name}
+    quoted = {test.column for test in CRITERIA if test.name in tests}
+    conditions = [
+        (name, estimate[column], colour) for column, name, colour in _CONDITIONS if column in quoted
+    ]
     traces = [
         *siblings,
-        plot.daily(signal_rows["neighbour_deviation"], days, "neighbours", **_line(GREY, 1, "dot")),
+        plot.daily(judged["neighbour_deviation"], days, "neighbours", **_line(GREY, 1, "dot")),
         plot.daily(limit, days, "threshold", connectgaps=True, **_line(RED, 1.2, "5px,3px")),
-        plot.daily(signal_rows["deviation"], days, channel.label, **_dotted_line()),
-        _marks(signal_rows["deviation"][signal_rows["ratio"] > 1], "hot day"),
+        *(plot.daily(values, days, name, **_dotted_line(colour)) for name, values, colour in conditions),
+        plot.daily(residual, days, channel.label, **_dotted_line()),
+        _marks(residual.reindex(judged.index[judged["ratio"] > 1]), "hot day"),
     ]
     return traces, [
         ("╍ threshold", RED),
         ("● hot day", RED),
+        *((f"─ {name}", colour) for name, _, colour in conditions),
         *[("─ sibling sensors", GREEN)][: len(siblings)],
     ]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from ...udfs.alarms.cases import urgency
-from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.alarms.constants import BASELINE_DETECTOR
 from ...udfs.core.turbine import DAY
 from .rendering import Record, records
 

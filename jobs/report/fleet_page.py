@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...udfs.alarms.health import STATUSES
+from ...udfs.alarms.status.health import STATUSES
 from .rendering import Edition, Record, records, render
 
 _LEVELS = ("critical", "warning", *STATUSES)

@@ -4,7 +4,7 @@ import pandas as pd
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.alarms.constants import BASELINE_DETECTOR, HIGH_LOAD, PEAK
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ..lake.query import open_views
@@ -38,7 +38,19 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
     return {
         "scores": lake.read(SCORES)
         .where(f"({daily}) AND score IS NOT NULL AND ({charted})")
-        .select(*KEY, "day", "detector", "signal", "score", "threshold", "is_abnormal", "actual", "expected"),
+        .select(
+            *KEY,
+            "day",
+            "detector",
+            "signal",
+            "score",
+            "threshold",
+            "is_abnormal",
+            "actual",
+            "expected",
+            HIGH_LOAD,
+            PEAK,
+        ),
         "deviations": lake.read(DEVIATIONS).where(daily).drop("month", "component", "sibling_deviation"),
         "data_quality": lake.read(DATA_QUALITY).where(daily).drop("month"),
         "events": lake.read(EVENTS)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...udfs.alarms.health import WEEK
+from ...udfs.alarms.status.health import WEEK
 from ...udfs.core.channels import Glossary
 from ...udfs.core.turbine import DAY
 from .farm import TurbineRows

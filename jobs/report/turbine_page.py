@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ...udfs.alarms.health import WEEK
-from ...udfs.alarms.hindcast import BASELINE_DETECTOR
+from ...udfs.alarms.constants import BASELINE_DETECTOR
+from ...udfs.alarms.status.health import WEEK
 from .charts import history_chart, quality_chart, radar_chart
 from .farm import Farm, TurbineRows
 from .rendering import Edition, Record, records, render
@@ -84,6 +84,7 @@ def _entry(turbine: TurbineRows, lead: str | None, week: Mapping[str, Record]) -
         "severity",
         "component",
         "reason",
+        "unwatched",
         "coverage",
         "days_without_data",
     )

@@ -7,11 +7,11 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from ...udfs.alarms.cases import read_cases
-from ...udfs.alarms.farm import FarmRecords
-from ...udfs.alarms.health import STATUSES
-from ...udfs.alarms.hindcast import BASELINE_DETECTOR, unpack_hindcast
+from ...udfs.alarms.constants import BASELINE_DETECTOR, RECENT_DAYS
+from ...udfs.alarms.inputs.hindcast import Hindcast
+from ...udfs.alarms.inputs.records import SCORE_COLUMNS, FarmRecords
 from ...udfs.alarms.judge import judge_nights
-from ...udfs.alarms.persistence import RECENT_DAYS
+from ...udfs.alarms.status.health import STATUSES
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import VALUE_REASONS
@@ -24,7 +24,7 @@ from ..lake.tables.schema import Table
 from ..planning.roster import KEY, events_before, farm_roster
 from ..settings import Settings
 from ..spark.grouping import Group, map_groups
-from .models import current_models
+from .models import current_models, latest_attempts
 from .similarity import nearest
 
 _OUTPUTS = (CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH)
@@ -37,15 +37,17 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
     settings, here = lake.settings, one_of("farm_id", farms)
     start = first - settings.alarms.window_days * DAY
     window = f"{here} AND {days_between(start, last)}"
-    # Detectors with no vote are only quoted in the evidence, from their recent abnormal days.
+    # Detectors with no vote are only quoted, from their recent abnormal days and their failures.
     heard = one_of("detector", [BASELINE_DETECTOR, *settings.alarms.voters])
-    quoted = f"is_abnormal AND day >= {literal((first - RECENT_DAYS * DAY).date())}"
-    scores = lake.read(SCORES).where(f"{window} AND score IS NOT NULL AND ({heard} OR {quoted})")
+    quoted = f"(is_abnormal OR score IS NULL) AND day >= {literal((first - RECENT_DAYS * DAY).date())}"
+    scores = lake.read(SCORES).where(f"{window} AND ({heard} OR {quoted})")
     quality = lake.read(DATA_QUALITY).where(f"{window} AND {one_of('reason', ['usable', *VALUE_REASONS])}")
+    calibrated = [name for name in settings.alarms.calibrated_detectors if name in settings.detectors]
     attachments = {
         "data_quality": quality.drop("month"),
         "events": events_before(lake, last, REPAIR_EVENTS),
-        "hindcasts": current_models(lake, farms, [BASELINE_DETECTOR], first).select(*KEY, "hindcast"),
+        "hindcasts": current_models(lake, farms, calibrated, first).select(*KEY, "detector", "hindcast"),
+        "attempts": latest_attempts(lake, farms, first),
         "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
         "cases": _cases_before(lake, here, start, first),
     }
@@ -54,7 +56,7 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
         lake.read(ALARMS).select("alarm_id", "farm_id"), "alarm_id", "inner"
     )
     roster = farm_roster(lake, farms)
-    rows = scores.select(*KEY, "day", "detector", "signal", "residual", "is_abnormal")
+    rows = scores.select(*KEY, *SCORE_COLUMNS)
     work = partial(_judge, settings, pd.date_range(first, last))
     judged = computed_once(map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5))
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
@@ -90,12 +92,13 @@ def _judge(settings: Settings, nights: pd.DatetimeIndex, group: Group) -> list[p
         group.frame("data_quality"),
         group.frame("events"),
         {
-            row["turbine_id"]: unpack_hindcast(row["hindcast"])
+            (row["turbine_id"], row["detector"]): Hindcast.unpack(row["hindcast"])
             for row in group.records("hindcasts")
             if row["hindcast"]
         },
         group.frame("neighbours").groupby("turbine_id")["neighbour_id"].agg(sorted).to_dict(),
         dict(zip(dismissals["alarm_id"], dismissals["effective_at"], strict=True)),
+        group.frame("attempts"),
     )
     if records.data_quality.empty:
         return []
@@ -114,7 +117,8 @@ def _latest_cases(history: DataFrame) -> tuple[DataFrame, DataFrame]:
     newest = F.row_number().over(Window.partitionBy("case_id").orderBy(F.desc("as_of")))
     latest = history.withColumn("newest", newest).where("newest = 1").drop("newest", "as_of").coalesce(1)
     alarms = latest.where("kind = 'alarm'").drop("kind").withColumnRenamed("case_id", "alarm_id")
-    return alarms, latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id")
+    notices = latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id")
+    return alarms, notices.select(*NOTICES.names)
 
 
 def _ranked(health: DataFrame) -> DataFrame:

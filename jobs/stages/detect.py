@@ -1,22 +1,21 @@
 """The stage that scores each turbine's new days with every detector."""
 
-import traceback
 from functools import partial
 
 import pandas as pd
 
-from ...udfs.core.model import Model
 from ...udfs.core.turbine import DAY
 from ...udfs.detectors import DETECTORS
 from ...udfs.detectors.base import WARM_UP_DAYS
 from ...udfs.screening.flags import Screened
+from ...udfs.tasks.scoring import score_turbine
 from ..lake.sql_text import one_of
 from ..lake.storage import Lake
 from ..lake.tables.models import SCORES
 from ..planning.roster import KEY, Roster, map_turbines, start_of
 from ..settings import Settings
 from ..spark.grouping import Group
-from .models import MODEL_COLUMNS, current_models, describe, make_detector
+from .models import MODEL_COLUMNS, current_models
 
 
 def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
@@ -36,32 +35,6 @@ def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
 
 
 def _score(settings: Settings, group: Group, screened: Screened) -> pd.DataFrame:
-    data, start = screened.data, start_of(group)
-    if not data.usable.any():
-        return pd.DataFrame()
-    data = data.between(
-        max(start, data.frame.index[data.usable.argmax()].floor("D")) - WARM_UP_DAYS * DAY, None
+    return score_turbine(
+        screened.data, start_of(group), group.records("models"), group.frame("earlier"), settings
     )
-    frames = []
-    for row in sorted(group.records("models"), key=lambda row: row["detector"]):
-        name, earlier = row["detector"], None
-        if memory_days := DETECTORS[name].memory_days:
-            earlier = group.frame("earlier")
-            recent = earlier["day"].between(start - memory_days * DAY, start, inclusive="left")
-            earlier = earlier[recent & (earlier["detector"] == name)].sort_values(["day", "signal"])
-        try:
-            scores = make_detector(name, settings).score(Model.from_row(row), data, earlier)
-        except Exception as error:
-            traceback.print_exc()
-            days = data.days[WARM_UP_DAYS:]
-            scores = pd.DataFrame(
-                {"day": days, "signal": "overall", "is_abnormal": False, "note": describe(error)}
-            )
-        if len(scores):
-            frames.append(
-                scores.assign(detector=name, trained_at=pd.Timestamp(row["trained_at"]).tz_convert("UTC"))
-            )
-    if not frames:
-        return pd.DataFrame()
-    scores = pd.concat(frames, ignore_index=True)
-    return scores.assign(component=[data.glossary[signal].component for signal in scores["signal"]])

@@ -1,21 +1,15 @@
-"""Finding the models in use, and the detectors that run them."""
+"""Finding the models in use."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from ...udfs.detectors import detector_class
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.models import MODELS
 from ..planning.roster import KEY
-from ..settings import Settings
-
-if TYPE_CHECKING:
-    from ...udfs.detectors.base import Detector
 
 MODEL_COLUMNS = [
     "detector",
@@ -44,9 +38,13 @@ def current_models(
     return models.where(f"trained_at >= {oldest}").join(F.broadcast(versions), versions.columns, "left_semi")
 
 
-def make_detector(name: str, settings: Settings, device: str = "cpu") -> "Detector[Any]":
-    return detector_class(name)(getattr(settings, name), settings.training, device)
-
-
-def describe(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"[:500]
+def latest_attempts(lake: Lake, farms: Sequence[str], as_of: pd.Timestamp) -> DataFrame:
+    """Return the `status` and `reason` of each turbine's latest training of each detector that runs."""
+    models = lake.read(MODELS).where(
+        f"{one_of('farm_id', farms)} AND {one_of('detector', lake.settings.detectors)} "
+        f"AND trained_at <= {literal(as_of)}"
+    )
+    # A failure of the first step counts, though the second may have made do with the neighbours' models.
+    order = F.struct("trained_at", F.col("status") == "failed", "role")
+    latest = F.max_by(F.struct("status", "reason"), order).alias("latest")
+    return models.groupBy(*KEY, "detector").agg(latest).select(*KEY, "detector", "latest.*")

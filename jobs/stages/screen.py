@@ -3,7 +3,8 @@
 import pandas as pd
 from pyspark.sql import functions as F
 
-from ...udfs.screening.flags import Screened, daily_quality
+from ...udfs.screening.flags import Screened
+from ...udfs.tasks.screening import count_quality
 from ..lake.storage import Lake
 from ..lake.tables.models import DATA_QUALITY
 from ..planning.roster import KEY, Roster, map_turbines
@@ -25,7 +26,4 @@ def screen_days(lake: Lake, roster: Roster) -> None:
 
 
 def _count(group: Group, screened: Screened) -> pd.DataFrame:
-    quality = daily_quality(screened)
-    if group.records("known"):
-        return quality
-    return quality[quality["day"] >= quality["day"][quality["rows_seen"] > 0].min()]
+    return count_quality(screened, bool(group.records("known")))

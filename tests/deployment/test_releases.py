@@ -9,7 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from rotorwatch import nightly, open_lake, write_report
+from rotorwatch import nightly, open_lake, query, write_report
+from rotorwatch.jobs.lake.catalog import register
 from rotorwatch.jobs.lake.tables.schema import FORMAT_VERSION
 from support.fleet import day
 from support.lakes import rows
@@ -32,22 +33,28 @@ BRIEF = [
 
 WRITE_A_LAKE = f"""
 import rotorwatch, shutil
-from rotorwatch.jobs.cli import app
-options = [word for setting in {BRIEF} for word in ("--set", setting)]
-for command in (
-    "simulate --turbines 2 --days 33 --lake lake",
-    "nightly --as-of {day(32):%F} --lake lake",
-):
-    app([*command.split(), *options], standalone_mode=False)
+from rotorwatch.jobs.simulate import simulate
+from rotorwatch.udfs.simulation import Fault, Fleet
+day = Fleet(2, 36).day
+lake = rotorwatch.open_lake("lake", overrides={BRIEF})
+simulate(lake, Fleet(2, 36, faults=(Fault("T01", "gearbox_cooling", day(32), day(60), size=2, growth=0),)))
+for night in (32, 35):
+    rotorwatch.nightly(lake, day(night))
+(alarm,) = rotorwatch.query(lake, "SELECT alarm_id FROM open_alarms").collect()
+rotorwatch.record_feedback(lake, alarm["alarm_id"], "acknowledged")
 shutil.copytree("lake", "later")
-rotorwatch.nightly(rotorwatch.open_lake("later", overrides={BRIEF}), "{day(33):%F}")
+rotorwatch.nightly(rotorwatch.open_lake("later", overrides={BRIEF}), day(36))
 """
 LIST_THE_INTERFACE = """
-import inspect, rotorwatch, typer
+import importlib.util, inspect, rotorwatch, typer
 from rotorwatch.jobs.cli import app
 for name in set(rotorwatch.__all__) - {"InputError"}:
     for position, argument in enumerate(inspect.signature(getattr(rotorwatch, name)).parameters):
         print(name, position, argument)
+if importlib.util.find_spec("rotorwatch.frames"):
+    from rotorwatch import frames
+    for name in frames.__all__:
+        print(*(f"frames {name} {a}" for a in inspect.signature(getattr(frames, name)).parameters), sep="\\n")
 for name, command in typer.main.get_command(app).commands.items():
     print(*(f"{name} {flag}" for parameter in command.params for flag in parameter.opts), sep="\\n")
 """
@@ -78,7 +85,7 @@ def lakes(python, spark, tmp_path_factory):
         with started([python, "-c", WRITE_A_LAKE], folder / "log", cwd=folder) as run:
             assert_succeeds(run)
     lake = open_lake(folder / "lake", overrides=BRIEF, spark=spark)
-    nightly(lake, day(33))
+    nightly(lake, day(36))
     return lake, folder / "later"
 
 
@@ -133,9 +140,31 @@ def test_its_simulator_example_still_runs(source):
 
 def test_its_models_score_as_they_did(lakes):
     ours, theirs = (rows(lake, "scores") for lake in lakes)
-    assert set(ours["detector"][ours["day"] == day(32)]) == set(lakes[0].settings.detectors)
+    assert set(ours["detector"][ours["day"] == day(35)]) == set(lakes[0].settings.detectors)
     assert set(rows(lakes[0], "models")["trained_at"]) == {day(32)}
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, atol=1e-3)
+
+
+def test_its_open_alarm_keeps_its_id_and_its_feedback(lakes):
+    ours, theirs = (rows(lake, "alarms", "cleared_at.isna()") for lake in lakes)
+    assert list(ours["turbine_id"]) == ["T01"]
+    pd.testing.assert_frame_equal(ours[["alarm_id", "raised_at"]], theirs[["alarm_id", "raised_at"]])
+    (alarm,) = query(lakes[0], "SELECT alarm_id, verdict, evidence FROM open_alarms").collect()
+    assert (alarm["alarm_id"], alarm["verdict"]) == (ours["alarm_id"][0], "acknowledged")
+    assert "test: " in alarm["evidence"]
+
+
+def test_its_tables_can_be_queried_and_registered_before_any_night_has_added_columns(lakes, spark):
+    lake = open_lake(lakes[1], spark=spark)
+    assert [row["watched"] for row in query(lake, "SELECT watched FROM fleet_health").collect()] == [
+        None,
+        None,
+    ]
+    try:
+        register(lake, "released")
+        assert spark.sql("SELECT test FROM released.open_alarms").count() == 1
+    finally:
+        spark.sql("DROP SCHEMA IF EXISTS released CASCADE")
 
 
 def test_its_lake_can_be_reported(lakes, tmp_path):

@@ -5,6 +5,7 @@ import sys
 import pandas as pd
 import pytest
 
+from rotorwatch import frames
 from rotorwatch.jobs.backtest import open_backtest
 from rotorwatch.jobs.ingest.store import write_events
 from rotorwatch.jobs.lake.storage import Lake
@@ -65,6 +66,27 @@ def test_it_agrees_with_real_nights_whatever_came_later(replayed, story, name, k
     replay = rows(replayed[0], name).query(known, local_dict={"night": day(LAST)}).reset_index(drop=True)
     assert len(live)
     pd.testing.assert_frame_equal(replay[live.columns], live, atol=1e-3)
+
+
+@pytest.fixture(scope="module")
+def in_process(replayed, tmp_path_factory):
+    lake, farm = replayed[0], "farm_id == 'sim01'"
+    config = settings_file(lake.settings, tmp_path_factory.mktemp("settings"))
+    return frames.backtest(
+        rows(lake, "scada", farm), day(FIRST), day(END), rows(lake, "events", farm), config=config
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["models", "scores", "deviations", "alarms", "turbine_health", "incidents"])
+def test_the_backtest_on_frames_gives_the_same_rows(replayed, in_process, name):
+    ours = getattr(in_process, name).drop(columns="cpu_seconds", errors="ignore")
+    theirs = rows(replayed[0], "backtest_incidents" if name == "incidents" else name, "farm_id == 'sim01'")
+    assert len(ours)
+    if name == "models":
+        # Spark and pandas add gammas up in different orders, which shows in the last digit of the JSON.
+        ours = ours.drop(columns=["details", "metrics", "thresholds"])
+    pd.testing.assert_frame_equal(ours, theirs[ours.columns], atol=1e-4)
 
 
 @pytest.mark.slow

@@ -25,10 +25,10 @@ EDITION = Edition(100, GLOSSARY)
 
 def farm_frames():
     """A's gearbox runs 12 K hot from day 100. B's generator ran hot and failed. C's failed unwarned."""
-    story = Story(["A", "B", "C", ODD]).heat("A", GEARBOX, 12, 100, ramp=10)
-    story.heat("B", WINDINGS, 6, 70, 90, ramp=5).log("B", "generator", "failure", 90)
+    story = Story(["A", "B", "C", ODD], days=130).heat("A", GEARBOX, 12, 100, ramp=10)
+    story.heat("B", WINDINGS, 8, 70, 90, ramp=5).log("B", "generator", "failure", 90)
     story.log("C", "hydraulics", "failure", 80).silence([ODD], 126)
-    records, judged = story.records(), story.judge()
+    records, judged = story.records(), story.judge(first=55)
     level = 50 + 2 * records.scores["turbine_id"].map(story.turbines.index)
     health = judged.turbine_health.query("day == day.max()")
     cases = judged.case_history.drop_duplicates("case_id", keep="last")

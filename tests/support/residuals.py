@@ -1,12 +1,14 @@
-"""A farm's daily residuals, written directly, for the alarm rules. Times are days since `START`."""
+"""A farm's daily scores, written directly, for the alarm rules. Times are days since `START`."""
 
 import numpy as np
 import pandas as pd
 
-from rotorwatch.udfs.alarms.farm import FarmRecords
+from rotorwatch.udfs.alarms.constants import ESTIMATE_COLUMNS, HIGH_LOAD, LEVEL, LOW_LOAD, PEAK
+from rotorwatch.udfs.alarms.inputs.hindcast import make_hindcast
+from rotorwatch.udfs.alarms.inputs.records import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
-from rotorwatch.udfs.core.channels import Glossary
+from rotorwatch.udfs.core.channels import ChannelSettings, Glossary
 
 from .fleet import day
 
@@ -14,82 +16,180 @@ GEARBOX = ["gearbox_bearing_temp", "gearbox_oil_temp"]
 WINDINGS = [f"generator_winding_{n}_temp" for n in "123"]
 HYDRAULICS = ["hydraulic_oil_temp"]
 SIGNALS = [*GEARBOX, *WINDINGS, *HYDRAULICS, "main_bearing_temp", "nacelle_temp"]
+FIRST = 110  # night; by then a history is no longer short
+NORMAL = 60.0  # °C, at the hottest of a healthy day
 
 
 class Story:
-    """Healthy noise of 0.5 K on every signal, to which a test adds what happens."""
+    """Healthy noise of 0.5 K on every signal, to which a test adds what happens.
 
-    def __init__(self, turbines="ABCD", days=130, seed=0):
+    Days are windy and calm in pairs. A calm one has no hours at high load, and a windy one none at low load.
+    """
+
+    def __init__(self, turbines="ABCD", days=180, seed=0, signals=SIGNALS, outdoor=True):
         index = pd.MultiIndex.from_product(
-            [list(turbines), SIGNALS, range(days)], names=["turbine_id", "signal", "n"]
+            [list(turbines), signals, range(days)], names=["turbine_id", "signal", "n"]
         )
-        noise = np.random.default_rng(seed).normal(0, 0.5, len(index))
-        self.scores = index.to_frame(index=False).assign(residual=noise, detector="csem", is_abnormal=False)
-        self.turbines, self.days, self.events, self.dismissals, self.flags = turbines, days, [], {}, []
+        self.random = np.random.default_rng(seed)
+        rows = index.to_frame(index=False).assign(detector="csem", score=0.0, is_abnormal=False, novelty=0.0)
+        windy, noise = rows["n"] % 4 < 2, self.random.normal(0, 0.5, len(rows))
+        self.scores = rows.assign(
+            load=np.where(windy, 0.8, 0.2),
+            **{
+                LEVEL: noise,
+                HIGH_LOAD: np.where(windy, noise, np.nan),
+                LOW_LOAD: np.where(windy, np.nan, noise),
+            },
+            **{PEAK: noise + self.random.uniform(1, 3, len(rows))},
+        )
+        self.outdoor = pd.DataFrame(10.0 if outdoor else np.nan, range(days), list(turbines))
+        self.turbines, self.days, self.signals = turbines, days, signals
+        self.events, self.dismissals, self.flags, self.attempts, self.hindcasts = [], {}, [], [], {}
+        self.silent, self.unmodelled = set(), pd.Series(False, rows.index)
 
-    def _rows(self, turbines, signals, start, end):
+    def _rows(self, turbines, signals, start=0, end=None):
         scores = self.scores
-        during = scores["n"].between(start, (end or self.days) - 1)
+        during = scores["n"].between(start, (end or self.days) - 1) & (scores["detector"] == "csem")
         return during & scores["turbine_id"].isin(list(turbines)) & scores["signal"].isin(signals)
 
-    def heat(self, turbines, signals, kelvin, start, end=None, ramp=1):
+    def _add(self, rows, kelvin, columns=ESTIMATE_COLUMNS):
+        for column in columns:
+            self.scores.loc[rows, column] += kelvin
+        return self
+
+    def heat(self, turbines, signals, kelvin, start, end=None, ramp=1, calm=1.0):
+        """Add `kelvin`, reached over `ramp` days. Calm days get the share `calm` of it."""
         rows = self._rows(turbines, signals, start, end)
-        self.scores.loc[rows, "residual"] += kelvin * ((self.scores["n"][rows] - start + 1) / ramp).clip(
-            upper=1
-        )
+        grown = ((self.scores["n"][rows] - start + 1) / ramp).clip(upper=1)
+        return self._add(rows, kelvin * grown * np.where(self.scores["load"][rows] > 0.5, 1, calm))
+
+    def scatter(self, turbines, signals, kelvin):
+        rows = self._rows(turbines, signals)
+        return self._add(rows, self.random.normal(0, kelvin, rows.sum()))
+
+    def burst(self, turbines, signals, kelvin, days):
+        """Add heat for three hours of each of these days."""
+        rows = self._rows(turbines, signals) & self.scores["n"].isin(days)
+        return self._add(rows, kelvin / 8)._add(rows, kelvin * 7 / 8, [PEAK])
+
+    def unfamiliar(self, novelty, start):
+        self.scores.loc[self.scores["n"] >= start, "novelty"] = novelty
         return self
 
     def silence(self, turbines, start, end=None):
-        self.scores = self.scores[~self._rows(turbines, SIGNALS, start, end)]
+        """The turbines send nothing."""
+        self.silent |= {(t, n) for t in turbines for n in range(start, end or self.days)}
+        return self.lose(turbines, self.signals, start, end)
+
+    def lose(self, turbines, signals, start, end=None):
+        """These sensors send nothing."""
+        self.scores = self.scores[~self._rows(turbines, signals, start, end)]
+        return self
+
+    def unscored(self, turbines, signals, start):
+        """These sensors have values, and no scores."""
+        self.unmodelled |= self._rows(turbines, signals, start)
+        return self
+
+    def crash(self, turbine, detector, start):
+        rows = [{"turbine_id": turbine, "n": n, "signal": "overall"} for n in range(start, self.days)]
+        failed = pd.DataFrame(rows).assign(detector=detector, note="KeyError: 'x'", is_abnormal=False)
+        self.scores = pd.concat([self.scores, failed], ignore_index=True)
         return self
 
     def log(self, turbine, component, kind, when):
         self.events.append((turbine, component, kind, day(when), pd.NaT))
         return self
 
-    def vote(self, turbines, detector, signal, start):
-        rows = self.scores[
-            self._rows(turbines, SIGNALS[:1], start, None) & (self.scores["detector"] == "csem")
-        ]
-        self.scores = pd.concat(
-            [self.scores, rows.assign(detector=detector, signal=signal, is_abnormal=True)]
+    def opinion(self, turbines, detector, signal, start, residual=0.0, is_abnormal=True):
+        """Let another detector score a signal every day, and from `start` call it abnormal by so much."""
+        rows = self.scores[self._rows(turbines, self.signals[:1])][["turbine_id", "n"]]
+        found = rows["n"] >= start
+        values = self.random.normal(0, 0.1, len(rows)) + residual * found
+        rows = rows.assign(
+            detector=detector, signal=signal, score=1.0, is_abnormal=found & is_abnormal, residual=values
         )
+        self.scores = pd.concat([self.scores, rows], ignore_index=True)
         return self
 
     def records(self):
-        scores = self.scores.assign(day=day(0) + pd.to_timedelta(self.scores["n"], "D"))
-        scored = set(zip(scores["turbine_id"], scores["n"], strict=True))
+        scores = self.scores.assign(
+            day=day(0) + pd.to_timedelta(self.scores["n"], "D"), peak=NORMAL + self.scores[PEAK]
+        )
+        sensors = (
+            scores[scores["detector"] == "csem"]
+            .groupby(["turbine_id", "n"])["signal"]
+            .agg(",".join)
+            .to_dict()
+        )
         quality = [
-            (t, day(n), "usable", 0, None, 144 * ((t, n) in scored))
+            {
+                "turbine_id": t,
+                "day": day(n),
+                "reason": "usable",
+                "rows_seen": 144 * ((t, n) not in self.silent),
+                "outdoor_temp": self.outdoor.at[n, t],
+                "temperatures": sensors.get((t, n), "")
+                + ",ambient_temp" * bool(np.isfinite(self.outdoor.at[n, t])),
+            }
             for t in self.turbines
             for n in range(self.days)
         ]
-        quality += [(t, day(n), "stuck_sensor", 144, channel, 144) for t, n, channel in self.flags]
-        quality = pd.DataFrame(
-            quality, columns=["turbine_id", "day", "reason", "rows_set_aside", "channels", "rows_seen"]
-        )
+        quality += [
+            {"turbine_id": t, "day": day(n), "reason": "stuck_sensor", "rows_seen": 144, "channels": channel}
+            for t, n, channel in self.flags
+        ]
+        quality = pd.DataFrame(quality).reindex(columns=[*quality[0], "channels"])
+        seen = quality["rows_seen"]
         return FarmRecords(
             "farm",
-            scores,
-            quality.assign(
-                rows_expected=144, rows_valid=quality["rows_seen"], rows_usable=quality["rows_seen"]
-            ),
+            scores[~self.unmodelled.reindex(scores.index, fill_value=False)],
+            quality.assign(rows_expected=144, rows_valid=seen, rows_usable=seen, rows_set_aside=144),
             pd.DataFrame(self.events, columns=["turbine_id", "component", "kind", "started_at", "ended_at"]),
-            neighbours={t: [other for other in self.turbines if other != t] for t in self.turbines},
-            dismissals=self.dismissals,
+            self.hindcasts,
+            {t: [other for other in self.turbines if other != t] for t in self.turbines},
+            self.dismissals,
+            pd.DataFrame(self.attempts, columns=["turbine_id", "detector", "status", "reason"]),
         )
 
-    def judge(self, first=55, last=None, cases=(), **settings):
+    def judge(self, first=FIRST, last=None, cases=(), trip_limits=None, **settings):
+        glossary = Glossary(
+            {name: ChannelSettings(trip_limit=at) for name, at in (trip_limits or {}).items()}
+        )
         nights = pd.date_range(day(first), day(last or self.days))
-        return judge_nights(self.records(), cases, nights, AlarmSettings(**settings), Glossary())
+        return judge_nights(self.records(), cases, nights, AlarmSettings(**settings), glossary)
 
     def cases(self, **settings):
-        """Return each case as (kind, turbine, component, day raised, day cleared, reason)."""
-        return [
-            (c.kind, c.turbine_id, c.component, _number(c.raised_at), _number(c.cleared_at), c.clear_reason)
-            for c in self.judge(**settings).cases
-        ]
+        return summary(self.judge(**settings).cases)
+
+    def retrained(self, first=FIRST, every=90):
+        """Return the cases when each model is replaced by one that takes its whole history's mean for normal.
+
+        That is the worst case: a real training leaves out the days of an open alarm.
+        """
+        truth, cases = self.scores, []
+        for night in range(first, self.days, every):
+            history = truth[truth["n"].between(night - 400, night - 1)]
+            learned = history.groupby(["turbine_id", "signal"])[list(ESTIMATE_COLUMNS)].mean()
+            self.scores = truth.copy()
+            self.scores[learned.columns] -= learned.loc[
+                pd.MultiIndex.from_frame(truth[learned.index.names])
+            ].to_numpy()
+            for turbine, rows in self.records().scores.query("n < @night").groupby("turbine_id"):
+                hindcast, earlier = make_hindcast("csem", rows), self.hindcasts.get((turbine, "csem"))
+                hindcast = hindcast.following(earlier, [], Glossary()) if earlier else hindcast
+                self.hindcasts[turbine, "csem"] = hindcast.since(day(night - 134))
+            cases = self.judge(night, min(night + every - 1, self.days), cases).cases
+        return cases
 
 
-def _number(night):
+def summary(cases):
+    """Return each case as (kind, turbine, component, day raised, day cleared, reason)."""
+    return [
+        (c.kind, c.turbine_id, c.component, number(c.raised_at), number(c.cleared_at), c.clear_reason)
+        for c in cases
+    ]
+
+
+def number(night):
     return night and (night - day(0)).days

@@ -27,6 +27,9 @@ class Case:
     deviation: float | None = None
     detectors: str = ""
     evidence: str = ""
+    test: str | None = None
+    growth: float | None = None
+    trip_at: pd.Timestamp | None = None
 
     @property
     def subject(self) -> tuple[Kind, str | None, str | None]:
@@ -60,7 +63,8 @@ def urgency(kind: str, severity: str, deviation: float | None) -> tuple[str, boo
 
 def above_expected(label: str, kelvin: float) -> str:
     """Begin a sentence of evidence. A verb keeps a sensor's number apart from the figure."""
-    return f"{label}{' is' * label[-1].isdigit()} {kelvin:.1f} K above expected"
+    side = "below" if kelvin < 0 else "above"
+    return f"{label}{' is' * label[-1].isdigit()} {abs(kelvin):.1f} K {side} expected"
 
 
 def read_cases(rows: pd.DataFrame) -> list[Case]:

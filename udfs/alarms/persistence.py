@@ -1,30 +1,35 @@
-"""When hot days add up to a case, and when quiet ones end it. Days are on the first axis."""
+"""Counting among the latest scored days. Days are on the first axis, and NaN is a day with no score."""
 
 import numpy as np
 
-from ..core.arrays import FloatArray
-
-RECENT_DAYS = 21  # older days never count, however few were scored since
-RULES = ((5, 7, 1.0), (2, 5, 3.0))  # so many, of the last so many scored days, above this ratio
-QUIET = (2, 7, 0.6)  # fewer than so many, of the last so many, above this ratio
+from ..core.arrays import BoolArray, FloatArray
+from .constants import QUIET_DAYS, QUIET_RATIO, RECENT_DAYS, WEEKS
 
 
-def kth_highest(ratio: FloatArray, k: int, of_last: int) -> FloatArray:
+def latest_scored(values: FloatArray, count: int) -> BoolArray:
+    """Mark each series' last `count` days that have a value."""
+    known = np.isfinite(values)
+    return known & (np.cumsum(known[::-1], axis=0)[::-1] <= count)
+
+
+def latest(values: FloatArray, count: int) -> FloatArray:
+    """Return the recent days, with NaN on all but each series' last `count` that have a value."""
+    values = values[-RECENT_DAYS:]
+    return np.where(latest_scored(values, count), values, np.nan)
+
+
+def kth_highest(values: FloatArray, k: int, of_last: int) -> FloatArray:
     """Return the k-th highest of the latest scored days; NaN with fewer than k of them."""
-    ratio = ratio[-RECENT_DAYS:]
-    if len(ratio) < k:
-        return np.full(ratio.shape[1:], np.nan)
-    counted = np.cumsum(np.isfinite(ratio[::-1]), axis=0)[::-1] <= of_last
-    return -np.sort(np.where(counted, -ratio, np.nan), axis=0)[k - 1]
+    values = latest(values, of_last)
+    return -np.sort(-values, axis=0)[k - 1] if len(values) >= k else np.full(values.shape[1:], np.nan)
 
 
-def risk(ratio: FloatArray) -> FloatArray:
-    """Return how near each series is to raising a case, which it does above 1."""
-    return np.fmax.reduce([kth_highest(ratio, k, days) / level for k, days, level in RULES])
+def has_lasted(ratio: FloatArray) -> BoolArray:
+    """Say of each series whether it has been above 1 for most of a week."""
+    return kth_highest(ratio, WEEKS.count, WEEKS.of_last) > 1
 
 
 def is_quiet(ratio: FloatArray) -> bool:
-    """Say whether all of these series have calmed down. Days with no data clear nothing."""
-    k, days, level = QUIET
-    enough = np.isfinite(kth_highest(ratio, days, days))
-    return bool(enough.any() and not (kth_highest(ratio, k, days) > level).any())
+    """Say whether all of these series have calmed down, but for a day. Days with no data clear nothing."""
+    enough = np.isfinite(kth_highest(ratio, QUIET_DAYS, QUIET_DAYS))
+    return bool(enough.any() and not (kth_highest(ratio, 2, QUIET_DAYS) > QUIET_RATIO).any())

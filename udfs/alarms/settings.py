@@ -5,9 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from ..core.settings import SettingsGroup
-
-# The latest days stay out of the baseline, so that a growing fault does not raise its own bar.
-BASELINE_GAP_DAYS = 14
+from .constants import BASELINE_DETECTOR, BASELINE_GAP_DAYS, CALIBRATED_COLUMNS, CALIBRATED_RATE
 
 
 class Verdict(StrEnum):
@@ -19,17 +17,37 @@ class Verdict(StrEnum):
 
 
 class AlarmSettings(SettingsGroup):
+    false_alarms_per_year: float = Field(
+        CALIBRATED_RATE,
+        ge=0.01,
+        le=20,
+        description="The budget that sets the thresholds: false alarms per turbine and year.",
+    )
     sensitivity: float = Field(
         1.0, ge=0.25, le=4, description="Divides the thresholds: higher warns sooner, and more often falsely."
     )
     voters: list[str] = Field(["csem", "limits"], description="The detectors that can raise an alarm.")
+    calibrated: bool = Field(
+        True, description="False: each voter's own rule decides, with no baseline and no neighbours."
+    )
+    abnormal_days: int = Field(
+        5, ge=1, le=7, description="Where a detector's own rule decides: abnormal days needed of the last 7."
+    )
     baseline_days: int = Field(
         120, ge=20, description="Days that a signal's normal level and scatter come from."
     )
-    repair_step: float = Field(10, gt=0, description="Largest step (K) that is accepted as a new baseline.")
+    repair_step: float = Field(
+        10, gt=0, description="The most (K) that a repair, or all lasting steps together, may add unreported."
+    )
     settle_days: int = Field(
         40, ge=20, description="Days after which a level alarm becomes the new baseline."
     )
+
+    @property
+    def calibrated_detectors(self) -> list[str]:
+        """The detectors whose residuals are read. The estimate's always are, for charts and notices."""
+        voters = self.voters if self.calibrated else ()
+        return [name for name in CALIBRATED_COLUMNS if name in (BASELINE_DETECTOR, *voters)]
 
     @property
     def window_days(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..alarms.hindcast import BASELINE_DETECTOR
+from ..alarms.constants import BASELINE_DETECTOR
 from ..core.arrays import FloatArray
 from ..core.channels import Channel, Glossary
 

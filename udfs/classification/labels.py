@@ -6,7 +6,7 @@ A period is a row with `PERIOD_COLUMNS`: the days of one turbine from midnight `
 
 import pandas as pd
 
-from ..alarms.persistence import RECENT_DAYS
+from ..alarms.constants import RECENT_DAYS
 from ..core.events import PLACE, incidents
 from ..core.turbine import DAY
 from .settings import ClassifierSettings

@@ -23,6 +23,7 @@ class Channel:
     high: float = math.inf
     component: str | None = None
     is_direction: bool = False
+    trip_limit: float | None = None
 
     @property
     def is_temperature(self) -> bool:
@@ -94,6 +95,12 @@ def speed_channel(present: Container[str]) -> str:
     return "rotor_speed" if "rotor_speed" in present else "generator_speed"
 
 
+def weather_channel(present: Container[str]) -> str:
+    """Return the channel of outdoor temperature, or else the air that the machine warms least."""
+    air = ("ambient_temp", "spinner_temp", "hub_temp", "nacelle_temp")
+    return next((name for name in air if name in present), air[0])
+
+
 class ChannelSettings(SettingsGroup):
     """Describes a channel of your own, or changes a known one."""
 
@@ -103,6 +110,9 @@ class ChannelSettings(SettingsGroup):
     high: float | None = Field(None, description="Higher values are impossible.")
     component: str | None = Field(None, description="The component it speaks for; any name.")
     is_direction: bool | None = Field(None, description="Average it round the circle.")
+    trip_limit: float | None = Field(
+        None, description="The temperature at which the controller stops. Alarms say when it will be reached."
+    )
 
 
 class Glossary:
@@ -130,7 +140,7 @@ class Glossary:
 
     def monitored(self, names: Iterable[str]) -> list[str]:
         """Return those of the names that are a component's temperature."""
-        return [n for n in self.ordered(names) if self[n].is_temperature and self[n].component]
+        return self.ordered(n for n in names if (channel := self[n]).component and channel.is_temperature)
 
     def leads(self, names: Iterable[str]) -> list[str]:
         """Return the first monitored temperature of each component."""

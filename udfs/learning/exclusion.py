@@ -18,6 +18,7 @@ def unhealthy_periods(events: pd.DataFrame, cases: pd.DataFrame, settings: Train
 
     `cases` are the alarms and sensor faults so far. A fault begins well before it is noticed, so the
     margin before a failure applies to an alarm too. A null `end` is still going on.
+    A dismissed alarm's days are healthy.
     """
     before, after = settings.days_before_failure * DAY, settings.days_after_failure * DAY
     periods = [
@@ -33,6 +34,7 @@ def unhealthy_periods(events: pd.DataFrame, cases: pd.DataFrame, settings: Train
     periods += [
         (c.component, c.signal if c.kind == "sensor" else None, c.raised_at - before, c.cleared_at)
         for c in cases.itertuples()
+        if getattr(c, "clear_reason", None) != "dismissed"
     ]
     return pd.DataFrame(periods, columns=["component", "signal", "start", "end"])
 

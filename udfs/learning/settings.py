@@ -24,3 +24,8 @@ class TrainingSettings(SettingsGroup):
     device: Literal["auto", "cpu", "cuda"] = Field("auto", description="`auto` uses the task's GPU, if any.")
     tasks_per_gpu: int = Field(4, ge=1, description="Training tasks that share one GPU.")
     feeder: Literal["arrow", "petastorm"] = Field("arrow", description="How rows reach the networks.")
+
+    @property
+    def relearn_days(self) -> int:
+        """Days from a repair to the training that learns the repaired machine."""
+        return self.days_after_failure + self.min_days

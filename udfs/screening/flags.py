@@ -195,31 +195,3 @@ def _operating_flags(
 def _touched(grid: pd.DatetimeIndex, step: pd.Timedelta, start: pd.Timestamp, end: pd.Timestamp) -> slice:
     """Return the steps that overlap an event. One with no end is still going on."""
     return slice(grid.searchsorted(start - step, "right"), None if pd.isna(end) else grid.searchsorted(end))
-
-
-def daily_quality(screened: Screened) -> pd.DataFrame:
-    """Count each day's steps by reason. Every day has a row for `usable`; other reasons, where they occur."""
-    data = screened.data
-
-    def by_day(flags: BoolArray) -> IntArray:
-        return flags.reshape(len(data.days), data.steps_per_day, *flags.shape[1:]).sum(axis=1)
-
-    seen, usable = data.steps_per_day - by_day(screened.row_flags["gap"]), by_day(data.usable)
-    stale = by_day(screened.row_flags["repeated_row"] | screened.row_flags["missing_value"])
-    rows: list[tuple[int, str, int, str | None]] = [(day, "usable", 0, None) for day in range(len(seen))]
-    for reason in ROW_REASONS:
-        counts = by_day(screened.row_flags[reason])
-        rows += [(day, reason, counts[day], None) for day in np.flatnonzero(counts).tolist()]
-    for reason, flags in screened.value_flags.items():
-        counts, channels = by_day(flags.sum(axis=1) > 0), by_day(flags) > 0
-        for day in np.flatnonzero(counts).tolist():
-            rows.append((day, reason, counts[day], ", ".join(data.frame.columns[channels[day]])))
-    quality = pd.DataFrame(rows, columns=["day", "reason", "rows_set_aside", "channels"])
-    position = quality["day"].to_numpy(int)
-    return quality.assign(
-        day=data.days[position],
-        rows_expected=data.steps_per_day,
-        rows_seen=seen[position],
-        rows_valid=(seen - stale)[position],
-        rows_usable=usable[position],
-    )

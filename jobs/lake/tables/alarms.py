@@ -19,13 +19,18 @@ _CASE: tuple[Column, ...] = (
     ("detectors", "string", "The detectors that agree, split by commas."),
     ("evidence", "string", "What was seen, in a sentence."),
 )
+_OUTLOOK: tuple[Column, ...] = (
+    ("test", "string", "Of an alarm: the test that is, or was last, furthest over its threshold."),
+    ("growth", "double", "Of an alarm on a temperature: how fast its deviation grows, in K a week."),
+    ("trip_at", "timestamp", "When the signal reached, or at that rate will reach, its `trip_limit`."),
+)
 _ANY_TURBINE: Column = ("turbine_id", "string", "The turbine; null for a shift of the whole farm.")
 
 ALARMS = Table(
     "alarms",
     "Lasting cases on one component of one turbine, open and cleared.",
     ("alarm_id",),
-    (ALARM_ID, FARM, TURBINE, *_CASE),
+    (ALARM_ID, FARM, TURBINE, *_CASE, *_OUTLOOK),
 )
 
 NOTICES = Table(
@@ -53,6 +58,7 @@ CASE_HISTORY = Table(
         ("kind", "string", "alarm, sensor or farm_shift."),
         *_CASE,
         MONTH,
+        *_OUTLOOK,
     ),
     partition_by=("month",),
     month_of="as_of",
@@ -72,11 +78,15 @@ DEVIATIONS = Table(
         (
             "neighbour_deviation",
             "double",
-            "The median of that among the most similar turbines; smoothed if it is noisy.",
+            "The median of that among the most similar healthy turbines.",
         ),
-        ("sibling_deviation", "double", "Kelvin above what the component's other sensors imply."),
-        ("threshold", "double", "Kelvin above the neighbours at which a day counts as hot."),
-        ("ratio", "double", "All views together: above 1 the day counts towards an alarm."),
+        (
+            "sibling_deviation",
+            "double",
+            "Kelvin above the median deviation of the component's other sensors.",
+        ),
+        ("threshold", "double", "Kelvin above the neighbours at which a day is hot in the test `weeks`."),
+        ("ratio", "double", "The day's highest in any test: above 1 it counts towards an alarm."),
         MONTH,
     ),
     partition_by=("month",),
@@ -96,11 +106,18 @@ TURBINE_HEALTH = Table(
         ("component", "string", "The component of most concern, if any is."),
         ("severity", "string", "The highest among its open alarms."),
         ("open_alarms", "int", "Alarms open."),
-        ("risk", "double", "Its largest lasting deviation over the threshold; alarms are raised at 1."),
+        ("risk", "double", "Its highest test, as a share of the threshold; alarms are raised at 1."),
         ("reason", "string", "Why it has this status."),
         ("coverage", "double", "Share of the last 7 days' rows that arrived with fresh values."),
         ("last_data_day", "date", "The latest day with fresh values; null if there is none in months."),
         MONTH,
+        ("watched", "string", "The components that are being judged, split by commas."),
+        (
+            "unwatched",
+            "string",
+            "What is not being watched, and why: a failed detector, no model or no sensor.",
+        ),
+        ("caution", "double", "How many times wider than usual its least sure component's thresholds are."),
     ),
     partition_by=("month",),
     month_of="day",

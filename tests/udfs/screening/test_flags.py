@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from rotorwatch.udfs.core.turbine import Turbine
-from rotorwatch.udfs.screening.flags import ROW_REASONS, daily_quality, screen
+from rotorwatch.udfs.screening.flags import ROW_REASONS, screen
+from rotorwatch.udfs.screening.quality import daily_quality
 from rotorwatch.udfs.simulation import signals
 from support.fleet import day, disturbance, farm, turbine
 

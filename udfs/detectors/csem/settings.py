@@ -20,6 +20,9 @@ class CsemSettings(SettingsGroup):
     keep: int = Field(3, ge=1, description="Neighbours' models kept, by accuracy and adaptability.")
     calibrate: bool = Field(True, description="Fit each neighbour's model to this turbine's sensors.")
     prune: bool = Field(True, description="Leave out neighbours' models that worsen the validation error.")
+    linear_share: float = Field(
+        0.5, ge=0, le=1, description="Weight of a linear thermal model beside the networks in the estimate."
+    )
     window_minutes: int = Field(60, ge=1, le=1440, description="Window of the RMS and entropy rule.")
     rms_quantile: float = Field(
         0.99, gt=0, le=1, description="Validation quantile that is the RMS threshold."

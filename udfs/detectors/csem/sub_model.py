@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import FloatArray
-from ...core.channels import speed_channel
+from ...core.channels import speed_channel, weather_channel
 from ...core.errors import CannotRun
 from ...core.model import Model, prefixed
 from ...core.turbine import TurbineData
@@ -29,7 +29,8 @@ def target_signals(history: TurbineData, settings: CsemSettings) -> list[str]:
     names = history.glossary.ordered(history.frame.columns)
     if settings.signals:
         return [name for name in names if name in settings.signals]
-    return [name for name in names if history.glossary[name].is_temperature and name != "ambient_temp"]
+    weather = ("ambient_temp", weather_channel(history.channels(0.5)))
+    return [name for name in names if history.glossary[name].is_temperature and name not in weather]
 
 
 def window_steps(data: TurbineData, minutes: int) -> int:
@@ -102,5 +103,5 @@ def _days_known(history: TurbineData, signal: str) -> int:
 def operating_inputs(history: TurbineData, signals: list[str]) -> list[str]:
     """Weather and load only: a sibling sensor as an input would explain away a fault that heats both."""
     present = set(history.channels(0.5)) - set(signals)
-    speed = speed_channel(present)
-    return [name for name in ("wind_speed", "power", "ambient_temp", speed) if name in present]
+    wanted = ("wind_speed", "power", weather_channel(present), speed_channel(present))
+    return [name for name in wanted if name in present]

@@ -1,0 +1,94 @@
+"""A backtest of one farm in this process."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from ...udfs.alarms.evaluation import Costs, match_incidents
+from ...udfs.core.errors import InputError
+from ...udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
+from ..lake.tables.alarms import ALARMS, DEVIATIONS, NOTICES, TURBINE_HEALTH
+from ..lake.tables.backtests import BACKTEST_INCIDENTS
+from ..lake.tables.models import MODELS, SCORES
+from ..planning.dates import DateLike, parse_period
+from ..settings import load_settings
+from .farm import LocalFarm
+from .nights import LocalNights
+from .tables import as_table
+
+
+@dataclass(frozen=True, repr=False)
+class FarmBacktest:
+    """The frames have the columns of the tables in docs/tables.md, less `month` and the fleet's `rank`.
+
+    `results` is `backtest_results`, and `incidents` is `backtest_incidents`. The others are named for theirs.
+    """
+
+    results: pd.DataFrame
+    incidents: pd.DataFrame
+    alarms: pd.DataFrame
+    notices: pd.DataFrame
+    turbine_health: pd.DataFrame
+    deviations: pd.DataFrame
+    scores: pd.DataFrame
+    models: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"FarmBacktest({', '.join(f'{name}: {len(rows)} rows' for name, rows in vars(self).items())})"
+
+
+def backtest(
+    signals: pd.DataFrame,
+    start: DateLike,
+    end: DateLike,
+    events: pd.DataFrame | None = None,
+    *,
+    config: Sequence[str | Path] = (),
+    overrides: Sequence[str] = (),
+    costs: Mapping[str, Costs] | None = None,
+) -> FarmBacktest:
+    """Train on what came before `start`, replay every night up to `end`, and score the alarms.
+
+    Args:
+        signals: One farm's rows, as `read_signals` returns them.
+        start, end: The first and last night, as dates or `YYYY-MM-DD`.
+        events: The farm's log, as `read_events` returns it. Alarms are scored against its failures.
+        config, overrides: Presets or YAML files, and `key=value` settings, as `--config` and `--set`.
+        costs: By component, for the `value` of the alarms.
+    """
+    first, last = parse_period(start, end)
+    nights = LocalNights(LocalFarm(signals, events, load_settings(config, overrides)))
+    nights.replay(first, last)
+    farm, judgements = nights.farm, nights.judgements
+    health = as_table(TURBINE_HEALTH, (part.turbine_health for part in judgements), farm.farm_id)
+    # The first night judges the day before the period, and the last closes it.
+    if not (turbine_days := int((health["day"] >= first).sum())):
+        raise InputError(f"There are no signals up to {last:%Y-%m-%d}. Choose dates within the data.")
+    cases = [asdict(case) | {"alarm_id": case.case_id, "notice_id": case.case_id} for case in nights.cases]
+    alarms = as_table(ALARMS, [pd.DataFrame(c for c in cases if c["kind"] == "alarm")], farm.farm_id)
+    alarms = alarms.sort_values(["raised_at", "turbine_id", "component"], ignore_index=True)
+    period = pd.date_range(first, last)
+    alone = alarms_of_each_detector(
+        replace(nights.records(period), hindcasts={}, neighbours={}), period, farm.settings
+    )
+    failures = farm.log[farm.log["kind"] == "failure"]
+    return FarmBacktest(
+        backtest_results(
+            alarms,
+            as_table(ALARMS, alone, farm.farm_id),
+            failures,
+            (first, last),
+            turbine_days,
+            farm.settings,
+            costs,
+        ),
+        match_incidents(alarms, failures, first, last)[BACKTEST_INCIDENTS.names],
+        alarms,
+        as_table(NOTICES, [pd.DataFrame(c for c in cases if c["kind"] != "alarm")], farm.farm_id),
+        health.drop(columns="rank"),
+        as_table(DEVIATIONS, (part.deviations for part in judgements), farm.farm_id),
+        as_table(SCORES, [nights.scores], farm.farm_id),
+        as_table(MODELS, [pd.DataFrame(nights.models)], farm.farm_id),
+    )

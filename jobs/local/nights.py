@@ -1,0 +1,172 @@
+"""The nightly job's stages for one farm, with frames in place of tables."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from ...udfs.alarms.cases import Case
+from ...udfs.alarms.constants import BASELINE_DETECTOR
+from ...udfs.alarms.inputs.hindcast import Hindcast
+from ...udfs.alarms.inputs.records import FarmRecords
+from ...udfs.alarms.judge import Judgement, judge_nights
+from ...udfs.core.events import REPAIR_EVENTS
+from ...udfs.core.turbine import DAY
+from ...udfs.detectors import DETECTORS
+from ...udfs.detectors.base import SCORE_COLUMNS, WARM_UP_DAYS
+from ...udfs.learning.devices import choose_device
+from ...udfs.tasks.comparing import is_outdated
+from ...udfs.tasks.schedule import next_training, tonight, when_due
+from ...udfs.tasks.scoring import score_turbine
+from ...udfs.tasks.screening import count_quality
+from ...udfs.tasks.training import Training, roles
+from .farm import LocalFarm
+from .similarity import compare, lenders
+
+log = logging.getLogger(__name__)
+
+_SCORE_COLUMNS = ["turbine_id", "detector", "component", *SCORE_COLUMNS, "trained_at"]
+
+
+class LocalNights:
+    """Holds what the stages would write. Each method is the stage of its name."""
+
+    def __init__(self, farm: LocalFarm) -> None:
+        self.farm, self.settings = farm, farm.settings
+        self.models: list[dict[str, Any]] = []
+        self.cases: list[Case] = []
+        self.judgements: list[Judgement] = []
+        self.data_quality = self.scores = self.similarity = pd.DataFrame()
+        self._compared_at: pd.Timestamp | None = None
+
+    def replay(self, first: pd.Timestamp, last: pd.Timestamp) -> None:
+        """Run every night of a period. Nights between two trainings share one pass, as on Spark."""
+        night, start = first, first - self.settings.training.days * DAY
+        self.screen(start, last)
+        while night <= last and len(self.data_quality):
+            chosen = tonight(self._due(night), night, self.settings.training.turbines_per_night)
+            if len(chosen):
+                log.info("%s: training %d turbines", f"{night:%Y-%m-%d}", len(chosen))
+                self.train(list(chosen["turbine_id"]), night)
+            following = next_training(self._due(night + DAY if len(chosen) else night), night)
+            end = min(following - DAY, last) if following else last
+            self.scores = self.detect(start, end)
+            self.judge(pd.date_range(night, end))
+            start, night = end, end + DAY
+
+    def screen(self, start: pd.Timestamp, end: pd.Timestamp) -> None:
+        self.data_quality = pd.concat(
+            count_quality(self.farm.screened(turbine, start, end), False).assign(turbine_id=name)
+            for name, turbine in self.farm.turbines.items()
+        ).reset_index(drop=True)
+
+    def train(self, names: Sequence[str], night: pd.Timestamp) -> None:
+        farm, settings = self.farm, self.settings
+        if is_outdated(
+            self._compared_at, night, not set(names) <= {row["turbine_id"] for row in self.models}
+        ):
+            self.similarity, self._compared_at = compare(farm, self.data_quality, night), night
+        nearest, replaced = lenders(self.similarity, settings.similarity.neighbours), self.in_use("scoring")
+        for combining in (False, True):
+            detectors, owned = [name for name, _ in roles(settings.detectors, combining)], self.in_use("own")
+            for name in names if detectors else ():
+                training = self._training(name, night)
+                if combining:
+                    itself: dict[str, Any] = {"neighbour_id": name, "neighbour_rank": 0, "gamma": "{}"}
+                    sources = [
+                        owned[lender["neighbour_id"], detector] | lender
+                        for lender in (itself, *nearest.get(name, ()))
+                        for detector in detectors
+                        if (lender["neighbour_id"], detector) in owned
+                    ]
+                    previous = replaced.get((name, BASELINE_DETECTOR), {}).get("hindcast")
+                    rows = training.combine(detectors, sources, previous)
+                else:
+                    rows = training.fit(
+                        detectors, choose_device(settings.training.device, None, whole_machine=True)
+                    )
+                self.models += [row.dropna().to_dict() for _, row in rows.assign(turbine_id=name).iterrows()]
+
+    def detect(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+        """Return the scores so far, and those of the days from `start` up to `end`."""
+        frames, in_use = [self.scores], self.in_use("scoring")
+        recalled = self.scores
+        if len(recalled):
+            recalled = recalled[recalled["detector"].isin([n for n, d in DETECTORS.items() if d.memory_days])]
+        for name, turbine in self.farm.turbines.items():
+            data = self.farm.screened(turbine, start - WARM_UP_DAYS * DAY, end).data
+            models = [row for (owner, _), row in in_use.items() if owner == name]
+            earlier = recalled[recalled["turbine_id"] == name] if len(recalled) else recalled
+            frames.append(score_turbine(data, start, models, earlier, self.settings).assign(turbine_id=name))
+        frames = [frame.dropna(axis=1, how="all") for frame in frames if len(frame)]
+        scores = pd.concat(frames or [pd.DataFrame()], ignore_index=True)
+        return scores.reindex(columns=_SCORE_COLUMNS).astype(
+            {"day": "datetime64[ns, UTC]", "signal": object, "detector": object}
+        )
+
+    def judge(self, nights: pd.DatetimeIndex) -> None:
+        records = self.records(nights)
+        if len(records.data_quality):
+            settings = self.settings
+            self.judgements.append(
+                judge_nights(records, self.cases, nights, settings.alarms, settings.glossary)
+            )
+            self.cases = self.judgements[-1].cases
+
+    def records(self, nights: pd.DatetimeIndex) -> FarmRecords:
+        """Return what these nights are judged on."""
+        period = nights[0] - self.settings.alarms.window_days * DAY, nights[-1] - DAY
+        nearest = lenders(self.similarity, self.settings.similarity.neighbours)
+        in_use = self.in_use("scoring")
+        order = sorted(
+            self.models, key=lambda row: (row["trained_at"], row["status"] == "failed", row["role"])
+        )
+        attempts = {(row["turbine_id"], row["detector"]): row for row in order}
+        return FarmRecords(
+            self.farm.farm_id,
+            self.scores[self.scores["day"].between(*period)],
+            self.data_quality[self.data_quality["day"].between(*period)],
+            self.farm.repairs_before(nights[-1]),
+            {key: Hindcast.unpack(row["hindcast"]) for key, row in in_use.items() if "hindcast" in row},
+            {name: sorted(lender["neighbour_id"] for lender in near) for name, near in nearest.items()},
+            attempts=pd.DataFrame(attempts.values(), columns=["turbine_id", "detector", "status", "reason"]),
+        )
+
+    def in_use(self, role: str) -> dict[tuple[str, str], dict[str, Any]]:
+        """Return the latest trained model of each turbine and detector."""
+        trained = (row for row in self.models if row["role"] == role and row["status"] == "trained")
+        return {(row["turbine_id"], row["detector"]): row for row in trained}
+
+    def _training(self, name: str, night: pd.Timestamp) -> Training:
+        farm, events = self.farm, self.farm.repairs_before(night)
+        screened = farm.screened(farm.turbines[name], night - self.settings.training.days * DAY, night)
+        cases = pd.DataFrame([asdict(case) for case in self.cases if case.turbine_id == name])
+        return Training(screened, events[events["turbine_id"] == name], cases, night, self.settings)
+
+    def _due(self, night: pd.Timestamp) -> pd.DataFrame:
+        """Return the turbines that have produced since their last training, with the night each is due."""
+        quality, training, lines = self.data_quality, self.settings.training, []
+        produced = quality[(quality["rows_usable"] > 0) & (quality["day"] >= night - training.days * DAY)]
+        for name, days in produced.groupby("turbine_id")["day"]:
+            rows = [row for row in self.models if row["turbine_id"] == name and row["role"] == "scoring"]
+            latest = [row for row in rows if row["trained_at"] == rows[-1]["trained_at"]]
+            line = {
+                "turbine_id": name,
+                "trained_at": latest[0]["trained_at"] if latest else pd.NaT,
+                "production_days": latest[0]["production_days"] if latest else 0,
+                "failures": sum(row["status"] == "failed" for row in latest),
+                "needs_all": not latest,
+            }
+            if len(since := days[days >= line["trained_at"]] if latest else days):
+                lines.append(line | {"first_day": since.min()})
+        if not lines:
+            return pd.DataFrame({"farm_id": [], "turbine_id": [], "due": quality["day"][:0], "exempt": False})
+        producing = pd.DataFrame(lines).assign(farm_id=self.farm.farm_id)
+        producing["trained_at"] = pd.to_datetime(producing["trained_at"], utc=True)
+        repairs = self.farm.events[self.farm.events["kind"].isin(REPAIR_EVENTS)]
+        repairs = repairs.assign(at=repairs["ended_at"].fillna(repairs["started_at"]))
+        return producing.assign(
+            due=when_due(producing, repairs, night, training), exempt=producing["needs_all"]
+        )

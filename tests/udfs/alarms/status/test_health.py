@@ -1,0 +1,75 @@
+from support.residuals import GEARBOX, HYDRAULICS, WINDINGS, Story
+
+
+def last_night(story, **settings):
+    return (
+        story.judge(first=story.days - 15, **settings)
+        .turbine_health.groupby("turbine_id")
+        .tail(1)
+        .set_index("turbine_id")
+    )
+
+
+def test_each_turbine_gets_the_status_of_its_story():
+    story = (
+        Story("ABCDEF", days=135)
+        .heat("A", GEARBOX, 8, 120)
+        .heat("B", WINDINGS[:1], 12, 120)
+        .silence("C", 132)
+    )
+    health = last_night(story.heat("D", ["main_bearing_temp"], 13, 134))
+    assert health["status"].tolist() == ["alarm", "sensor_fault", "no_data", "watch", "healthy", "healthy"]
+    assert (health.loc["C", "coverage"], health.loc["C", "reason"]) == (
+        0.571,
+        "no fresh values since 2024-05-11",
+    )
+    assert health.loc["E", "watched"] == "gearbox,generator,hydraulics,main_bearing"
+    assert health.loc["E", ["reason", "unwatched"]].isna().all()
+
+
+def test_a_turbine_that_no_voter_scores_is_not_called_healthy():
+    assert set(last_night(Story(days=60), voters=["limits"])["status"]) == {"not_monitored"}
+
+
+def test_whatever_has_lost_its_model_or_its_sensor_is_named():
+    story = (
+        Story(days=130)
+        .unscored("A", GEARBOX, 120)
+        .unscored("B", WINDINGS[:1], 120)
+        .lose("C", HYDRAULICS, 120)
+    )
+    story.attempts = [("A", "csem", "skipped", "too few days"), ("D", "snapshot", "failed", "MemoryError: ")]
+    health = last_night(story)
+    assert health["status"].tolist() == ["not_monitored", "not_monitored", "sensor_fault", "not_monitored"]
+    assert health["unwatched"].tolist() == [
+        "gearbox not watched: no model (too few days)",
+        "generator winding 1 not watched: no voter has a model of it, or that model's inputs",
+        "hydraulics not watched: no temperature has values",
+        "snapshot failed in training: MemoryError: ",
+    ]
+    assert health.loc["A", "watched"] == "generator,hydraulics,main_bearing"
+
+
+def test_a_gap_shows_beside_an_alarm():
+    health = last_night(Story(days=130).heat("A", GEARBOX, 8, 120).crash("A", "limits", 129))
+    assert health.loc["A", ["status", "unwatched"]].tolist() == [
+        "alarm",
+        "limits failed in scoring: KeyError: 'x'",
+    ]
+
+
+def test_a_turbine_with_no_components_temperature_is_not_called_healthy():
+    story = Story("A", days=60, signals=["nacelle_temp"]).opinion("A", "limits", "yaw_error", 60)
+    health = last_night(story).loc["A"]
+    assert (health["status"], health["watched"]) == ("not_monitored", "rotor")
+    assert "map one in `columns`" in health["reason"]
+
+
+def test_a_new_farm_says_that_it_is_cautious_and_an_old_one_does_not():
+    new, old = (last_night(Story(days=days)).loc["A"] for days in (30, 130))
+    assert (new["status"], old["caution"], old["reason"]) == ("healthy", 1, None)
+    assert new["caution"] > 1.25
+    assert (
+        new["reason"]
+        == f"cautious: thresholds are {new['caution']:.1f} times their usual, with 30 days of history"
+    )

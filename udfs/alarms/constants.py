@@ -1,0 +1,111 @@
+"""Every number of the decision, with its unit and origin. docs/alarms.md says how they work together.
+
+An origin is one of:
+- fitted: set on development runs of EDP and La Haute Borne, with other seeds than the reported ones;
+- measured: read off those farms' healthy residuals;
+- chosen: an engineering judgement, which no run has tuned.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+BASELINE_DETECTOR = "csem"
+LEVEL, HIGH_LOAD, LOW_LOAD, PEAK = "residual", "high_load_residual", "low_load_residual", "peak_residual"
+VERDICT = "is_abnormal"
+ESTIMATE_COLUMNS = (LEVEL, HIGH_LOAD, LOW_LOAD, PEAK)
+# The columns of `scores`, all in K, that are calibrated for each detector's temperatures.
+CALIBRATED_COLUMNS: dict[str, tuple[str, ...]] = {
+    BASELINE_DETECTOR: ESTIMATE_COLUMNS,
+    "selected_inputs": (LEVEL,),
+    "cascaded_sae": (LEVEL,),
+    "snapshot": (LEVEL,),
+    "combination": ("score",),
+}
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One test. It fires when `count` of a series' last `of_last` scored days are above its threshold.
+
+    The threshold is hypot(`floor`, `sigmas` · scatter of a mean over `span` days), widened by whatever is
+    unsure. The floor of a test from the first model is `alarms.repair_step`. A series is a
+    `column` of the estimate's scores, or of the other voters' where that is None. It is measured from its
+    own recent `baseline`, from the present `model`, or from the `first_model` of the same machine.
+    """
+
+    name: str
+    column: str | None
+    count: int
+    of_last: int
+    floor: float  # K
+    sigmas: float
+    span: int  # days
+    reference: Literal["baseline", "model", "first_model"] = "baseline"
+
+
+WORST_DAYS = 0  # as a span: half the 98th percentile of single days, on this turbine or its neighbours
+
+# Floors and sigmas: fitted. A floor is more than steady, healthy signals wandered in that time.
+CRITERIA = (
+    Criterion("jump", LEVEL, 1, 1, 14.0, 4.5, WORST_DAYS),
+    Criterion("jump", HIGH_LOAD, 1, 1, 12.0, 4.0, WORST_DAYS),
+    Criterion("days", LEVEL, 2, 3, 5.0, 5.5, 3),
+    WEEKS := Criterion("weeks", LEVEL, 5, 7, 4.0, 3.0, 3),
+    Criterion("high load", HIGH_LOAD, 3, 4, 5.0, 3.5, 1),
+    Criterion("bursts", PEAK, 6, 21, 6.0, 2.7, 1),
+    Criterion("months", LEVEL, 14, 28, 3.5, 2.6, 7, "model"),
+    Criterion("months", HIGH_LOAD, 5, 7, 4.5, 3.0, 1, "model"),
+    Criterion("creep", LEVEL, 14, 28, 0.0, 2.0, 7, "first_model"),
+    Criterion("creep", HIGH_LOAD, 5, 7, 0.0, 2.0, 1, "first_model"),
+    Criterion("second opinion", None, 5, 7, 2.5, 4.0, 3),
+)
+
+# The reference
+RECENT_DAYS = 35  # days that a test looks back, however few were scored; chosen
+STILL_THERE_SHARE = 0.25  # latest of a slow test's days, of which one must still show the heat; chosen
+BASELINE_GAP_DAYS = 14  # latest days, kept out of the baseline so that a fault cannot raise it; chosen
+ONSET_DAYS = 7  # before a case is raised, that already belong to it; chosen as one week's test
+PRE_FAILURE_DAYS = 14  # before a logged failure, that no baseline uses; chosen
+LEARNING_DAYS = 10  # days that a new baseline needs; chosen
+PRIOR_DAYS = 20  # days of its own that a signal needs to outweigh its neighbours' scatter; fitted
+UNKNOWN_SCATTER = 1.6  # K; the daily scatter where no turbine has a history; measured
+COOLER_HALF_LIFE_DAYS = 365  # over which a machine's cooler running becomes its normal; chosen as all seasons
+COLD = 1.5  # K; the most that a cold baseline and cold neighbours add to a deviation; fitted
+SUPPORT = 2.5  # K that the estimate must show, for another voter's finding to count; fitted
+
+# What widens a threshold, added in quadrature
+NOVELTY_KELVIN = 8.0  # K at a novelty of 1, which is 10 K of outdoor air beyond the training's; fitted
+SHORT_HISTORY_KELVIN = 5.0  # K with no history, falling to 0 at FULL_HISTORY_DAYS; fitted
+SHORT_HISTORY_SCATTER = (
+    0.5  # share added to the scatter, likewise: a model fits its own days too well; fitted
+)
+FULL_HISTORY_DAYS = 100  # scored days; chosen as a season
+RELEARNING_DAYS = 20  # baseline days over which `alarms.repair_step` falls to 0 after a repair; chosen
+SEASON_KELVIN = 8.0  # K, with no air temperature and no neighbour; chosen as half a temperate year's swing
+
+# The budget. False alarms fall as the threshold to the power of -TAIL_EXPONENT.
+CALIBRATED_RATE = 0.5  # false alarms per turbine-year at the floors above; measured
+CALIBRATED_SIGNALS = 20  # component temperatures on each turbine that it was measured on
+TAIL_EXPONENT = 6.0  # measured
+
+# Severity, clearing and status
+CRITICAL_KELVIN = 10.0  # K; chosen, because it halves the life of insulation and of oil
+QUIET_RATIO = 0.7  # of a threshold, that every test must be under for a case to clear; chosen
+QUIET_DAYS = 7  # scored since a case was raised, before it can clear; chosen
+SETTLED_DAYS = 14  # at the end of a lasting step, that begin the new baseline; chosen
+GROWING_KELVIN = 1.0  # K gained since its raising, above which an alarm is no step; chosen
+WATCH_RISK = 0.8  # of a threshold; chosen
+CAUTIOUS = 1.15  # times the usual thresholds, from which that is reported; chosen
+AGREEING_DAYS = 3  # flagged in the last week, for a detector with no vote to be named; chosen
+UNWATCHED_DAYS = 3  # of production with no value or no score, after which that is reported; chosen
+GROWTH_DAYS = 28  # latest days that the evidence's rate of growth is fitted to, at the least; chosen
+LONGEST_FORECAST_DAYS = 365  # chosen
+
+# Notices
+SHARED_KELVIN = 3.0  # K; a shift of a whole farm, or an error of the outdoor sensor; measured at 6 scatters
+SMALLEST_STEP = 5.0  # K; a smaller jump cannot be told from the start of a fault; chosen
+LARGEST_OFFSET = 14.0  # K; a larger rise is an alarm, even if the sensor may be to blame; chosen
+SIBLING_SHARE = 0.3  # of a step, that the component's other sensors may follow if it is a sensor's; fitted
+LOAD_SHARE = 0.35  # of a step, by which it may differ between low and high load if it is a sensor's; fitted
+FLAGGED_SHARE = 0.25  # of a day's rows, stuck or impossible, for a sensor to be faulty that day; chosen
+FLAGGED_DAYS = (2, 3)  # so many such days, of the last so many with data, raise a notice; chosen

@@ -1,0 +1,187 @@
+"""Putting every series of a farm to the tests in `constants.CRITERIA`."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import robust
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from . import constants as c
+from .constants import Criterion
+from .night import Night
+from .persistence import kth_highest, latest, latest_scored
+
+_VOTE = 1.5  # the ratio of a day that a detector's own rule calls abnormal
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One test of the series at `columns`. Arrays are (turbines, columns); `daily` has recent days in front.
+
+    The test fires where `ratio` is above 1, and `daily` is each day's own ratio. `widening` is the threshold
+    over what it would be if nothing were unsure. `allowance` is what was taken off the last day (K).
+    """
+
+    criterion: Criterion
+    columns: IntArray
+    ratio: FloatArray
+    daily: FloatArray
+    threshold: FloatArray
+    widening: FloatArray
+    allowance: FloatArray
+
+
+class Findings:
+    """Every test's outcome, and for every series the highest `ratio` and `daily` of any.
+
+    `sudden` is `daily` of the tests that a few days can fire.
+    """
+
+    def __init__(self, outcomes: list[Outcome], shape: tuple[int, ...]) -> None:
+        self.outcomes, self.ratio = outcomes, np.full(shape, np.nan)
+        self.weeks = next((outcome for outcome in outcomes if outcome.criterion is c.WEEKS), None)
+        self.daily, self.sudden = np.full((2, len(outcomes[0].daily), *shape), np.nan)
+        for outcome in outcomes:
+            at = outcome.columns
+            self.ratio[:, at] = np.fmax(self.ratio[:, at], outcome.ratio)
+            self.daily[..., at] = np.fmax(self.daily[..., at], outcome.daily)
+            if outcome.criterion.count < c.WEEKS.count and outcome.criterion.column == c.LEVEL:
+                self.sudden[..., at] = np.fmax(self.sudden[..., at], outcome.daily)
+
+
+def run_tests(night: Night, offsets: FloatArray) -> Findings:
+    """Return every test's outcome. `offsets` are (turbines, series): what faulty sensors are known to add.
+
+    An offset of NaN leaves a series out.
+    """
+    values = night.counted(night.reference.values) - offsets
+    outcomes = [_verdicts(night, values)]
+    if night.settings.calibrated:
+        factor = _budget_factor(night) / night.settings.sensitivity
+        outcomes += [_calibrated(night, values, factor, criterion) for criterion in c.CRITERIA]
+    return Findings(outcomes, offsets.shape)
+
+
+def _budget_factor(night: Night) -> FloatArray:
+    """Return (turbines, 1): the multiple of the thresholds at which a turbine's sensors share the budget."""
+    farm = night.farm
+    levels = farm.estimate_columns(c.LEVEL)
+    watched = ((night.reference.history_days[:, levels] > 0) & farm.components[levels].astype(bool)).sum(
+        axis=1
+    )
+    # A turbine with few sensors keeps the floors, below which a deviation is not worth a visit.
+    rate = c.CALIBRATED_RATE * np.maximum(watched / c.CALIBRATED_SIGNALS, 1)
+    return ((rate / night.settings.false_alarms_per_year) ** (1 / c.TAIL_EXPONENT))[:, None]
+
+
+def _calibrated(night: Night, values: FloatArray, factor: FloatArray, criterion: Criterion) -> Outcome:
+    farm, reference, (count, of_last) = night.farm, night.reference, (criterion.count, criterion.of_last)
+    at = farm.estimate_columns(criterion.column) if criterion.column else farm.second_opinions
+    normal, allowed = _normal(night, criterion)[:, at], _allowed(night, values, criterion.column, at)
+    excess = values[..., at] - normal - allowed
+    chosen = latest_scored(excess, of_last)
+    level = kth_highest(excess, count, of_last)
+    if criterion.reference != "baseline":
+        # A slow test would go on firing for weeks after the heat has gone.
+        level = np.minimum(level, kth_highest(excess, 1, math.ceil(c.STILL_THERE_SHARE * of_last)))
+    # The neighbours take the same test on the same days. Cold ones, and a cold baseline, add little.
+    nearby = np.nan_to_num(farm.neighbours_median(reference.witnesses[-c.RECENT_DAYS :, :, at] - normal))
+    nearby = np.maximum(nearby, -c.COLD - (np.minimum(normal, 0) if criterion.reference == "baseline" else 0))
+    threshold, widening = _threshold(night, criterion, at, chosen, factor)
+    ratio = (level - kth_highest(np.where(chosen, nearby, np.nan), count, of_last)) / threshold
+    daily = (excess - nearby) / threshold
+    if criterion.column is None:
+        support = _support(night, values, at)
+        ratio, daily = _at_most(ratio, robust.median(latest(support, of_last))), _at_most(daily, support)
+    elif c.BASELINE_DETECTOR not in night.settings.voters:
+        ratio, daily = ratio * np.nan, daily * np.nan
+    return Outcome(criterion, at, ratio, daily, threshold, widening, (nearby + allowed)[-1])
+
+
+def _at_most(ratio: FloatArray, limit: FloatArray) -> FloatArray:
+    return np.where(limit < ratio, limit, ratio)
+
+
+def _normal(night: Night, criterion: Criterion) -> FloatArray:
+    """Return the residual that the test takes for normal. Only a person's word resets the first model's."""
+    baseline, cause = night.reference.baseline, night.past.restarted_by
+    if criterion.reference == "baseline":
+        return baseline
+    if criterion.reference == "model":
+        return np.where(cause == "", 0, np.maximum(baseline, 0))
+    return np.where(
+        np.isin(cause, ("logged_event", "dismissed")),
+        np.maximum(baseline, 0),
+        -np.maximum(night.farm.drift, 0),
+    )
+
+
+def _allowed(night: Night, values: FloatArray, column: str | None, at: IntArray) -> FloatArray:
+    """Return the warmth that is no fault's doing.
+
+    That is an outdoor sensor's error, the season where no sensor tells it, and a return to where the
+    machine's first model expected it.
+    """
+    reference = night.reference
+    if column not in (c.LEVEL, c.HIGH_LOAD):
+        return np.zeros(1)
+    error = reference.outdoor_error[-c.RECENT_DAYS :, :, None]
+    weather = np.where(error > c.SHARED_KELVIN, error, 0)
+    if column == c.HIGH_LOAD and reference.is_blind.any():
+        idling = robust.median(latest(values[..., night.farm.estimate_columns(c.LOW_LOAD)], c.SETTLED_DAYS))
+        weather = np.where(reference.is_blind[:, None], np.fmax(idling, 0), weather)
+    return weather + np.maximum(-night.farm.drift[:, at] - c.COLD, 0)
+
+
+def _threshold(
+    night: Night, criterion: Criterion, at: IntArray, chosen: BoolArray, factor: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    farm, reference = night.farm, night.reference
+    novelty = (
+        np.nan_to_num(
+            robust.mean(
+                np.where(chosen, farm.novelty[night.window][-c.RECENT_DAYS :, :, farm.levels[at]], np.nan)
+            )
+        )
+        if farm.signals
+        else 0
+    )
+    season = c.SEASON_KELVIN * reference.is_blind[:, None] * (criterion.column == c.LEVEL)
+    scatter, shortfall = (
+        criterion.sigmas * reference.scatter[criterion.span][:, at],
+        reference.shortfall[:, at],
+    )
+    floor = night.settings.repair_step / factor if criterion.reference == "first_model" else criterion.floor
+    doubts = c.SHORT_HISTORY_KELVIN * shortfall, c.NOVELTY_KELVIN * novelty, season
+    terms = floor, scatter * (1 + c.SHORT_HISTORY_SCATTER * shortfall), *doubts
+    threshold = np.maximum(
+        factor * np.sqrt(sum(np.square(term) for term in terms)),
+        night.settings.repair_step * reference.relearning[:, at],
+    )
+    return threshold, threshold / (factor * np.hypot(floor, scatter))
+
+
+def _support(night: Night, values: FloatArray, at: IntArray) -> FloatArray:
+    """Return the estimate's own daily warmth of these series' signals, as a share of `SUPPORT`.
+
+    The other voters explain a sensor by its siblings, so without this a cold sibling would accuse it.
+    """
+    reference, levels = night.reference, night.farm.levels[at]
+    nearby = np.nan_to_num(reference.neighbours[-c.RECENT_DAYS :, :, levels])
+    normal = np.maximum(reference.baseline[:, levels] + nearby, 0) + _allowed(night, values, c.LEVEL, levels)
+    return np.where(levels >= 0, values[..., levels] - normal, np.nan) / c.SUPPORT
+
+
+def _verdicts(night: Night, values: FloatArray) -> Outcome:
+    """A detector's own rule. When calibrated, a verdict that most neighbours share is the weather's doing."""
+    farm, at = night.farm, night.farm.own_rules
+    criterion = Criterion("own rule", c.VERDICT, night.settings.abnormal_days, c.WEEKS.of_last, 0, 0, 1)
+    daily = _VOTE * np.where(
+        np.isfinite(values[..., at]), night.reference.values[-c.RECENT_DAYS :, :, at], np.nan
+    )
+    if night.settings.calibrated:
+        daily *= ~(farm.neighbours_median(night.reference.values[-c.RECENT_DAYS :, :, at]) > 0.5)
+    ratio = kth_highest(daily, criterion.count, criterion.of_last)
+    ratio = np.where(np.isnan(ratio) & np.isfinite(daily).any(axis=0), 0, ratio)
+    return Outcome(criterion, at, ratio, daily, *np.ones((3, *ratio.shape)))

@@ -1,0 +1,1 @@
+"""What a farm's alarms are judged on, and its layout as arrays."""

@@ -1,0 +1,75 @@
+"""One farm's rows as the alarms receive them, and the grid of days and turbines that they are laid on."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ...core import robust
+from ...core.arrays import FloatArray
+from ..constants import ESTIMATE_COLUMNS, VERDICT
+from .hindcast import Hindcast
+
+# The columns of `scores` that are read.
+SCORE_COLUMNS = ["day", "detector", "signal", "score", VERDICT, "note", "peak", "novelty", *ESTIMATE_COLUMNS]
+
+
+@dataclass(frozen=True)
+class FarmRecords:
+    """The frames have the columns of the tables that they are named for.
+
+    `hindcasts` are by turbine and detector, and replace the scores of their days. `neighbours` lists a
+    turbine's most similar ones. `dismissals` gives for an alarm's id the night from which it is known to
+    be false. `attempts` has the `status` and `reason` of each turbine's and detector's latest training.
+    """
+
+    farm_id: str
+    scores: pd.DataFrame
+    data_quality: pd.DataFrame
+    events: pd.DataFrame
+    hindcasts: Mapping[tuple[str, str], Hindcast] = field(default_factory=dict)
+    neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    dismissals: Mapping[str, pd.Timestamp] = field(default_factory=dict)
+    attempts: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+class Grid:
+    """The first two axes of every array. `neighbours` has each turbine's by place, padded with -1."""
+
+    def __init__(self, records: FarmRecords, days: pd.DatetimeIndex) -> None:
+        self.days, self.turbines = days, sorted(set(records.data_quality["turbine_id"]))
+        self.position = position = {turbine: n for n, turbine in enumerate(self.turbines)}
+        lists = [[position[t] for t in records.neighbours.get(me, ()) if t in position] for me in position]
+        width = max([1, *map(len, lists)])
+        self.neighbours = np.array([near + [-1] * (width - len(near)) for near in lists], int).reshape(
+            -1, width
+        )
+
+    def lay_out(
+        self,
+        rows: pd.DataFrame,
+        labels: Iterable[str],
+        columns: Sequence[str],
+        values: pd.DataFrame | pd.Series | float,
+    ) -> FloatArray:
+        """Return (days, turbines, columns), with one more axis where `values` is a frame."""
+        numbers = np.broadcast_to(np.asarray(values, np.float32), (len(rows), *np.shape(values)[1:]))
+        cube = np.full(
+            (len(self.days), len(self.turbines), len(columns), *numbers.shape[1:]), np.nan, np.float32
+        )
+        place = np.stack(
+            [
+                self.days.get_indexer(pd.DatetimeIndex(rows["day"], tz="UTC")),
+                pd.Index(self.turbines).get_indexer(rows["turbine_id"]),
+                pd.Index(columns).get_indexer(labels),
+            ]
+        )
+        inside = (place >= 0).all(axis=0)
+        cube[tuple(place[:, inside])] = numbers[inside]
+        return cube
+
+    def neighbours_median(self, values: FloatArray) -> FloatArray:
+        """Return the median over each turbine's neighbours of (days, turbines, ...) values."""
+        padded = np.concatenate([values, np.full_like(values[:, :1], np.nan)], axis=1)
+        return robust.median_of_few([padded[:, places] for places in self.neighbours.T])

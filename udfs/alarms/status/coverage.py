@@ -1,0 +1,109 @@
+"""What is being watched on a turbine, what is not, and how cautiously."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ...core.channels import Glossary
+from ...core.turbine import DAY
+from .. import constants as c
+from ..criteria import Findings
+from ..inputs.records import FarmRecords
+from ..night import Night
+
+
+class Troubles:
+    """The errors that detectors raised, and the reasons that they were not trained."""
+
+    def __init__(self, records: FarmRecords) -> None:
+        self._failed: dict[str, list[str]] = defaultdict(list)
+        self._skipped: dict[str, str] = {}
+        for row in sorted(records.attempts.itertuples(), key=lambda row: row.detector):
+            if row.status == "failed":
+                self._failed[row.turbine_id].append(f"{row.detector} failed in training: {row.reason}")
+            elif row.status == "skipped" and row.detector == c.BASELINE_DETECTOR:
+                self._skipped[row.turbine_id] = row.reason
+        self._crashed: dict[tuple[str, pd.Timestamp], list[str]] = defaultdict(list)
+        for row in records.scores[records.scores["score"].isna()].sort_values("detector").itertuples():
+            self._crashed[row.turbine_id, row.day].append(f"{row.detector} failed in scoring: {row.note}")
+
+    def errors(self, night: Night, turbine: int) -> list[str]:
+        """Return those of the latest training, and of scoring the latest day with production."""
+        farm, name = night.farm, night.farm.turbines[turbine]
+        produced = farm.quality.usable[night.window, turbine][-c.RECENT_DAYS :] > 0
+        latest = [
+            night.as_of - (len(produced) - n) * DAY
+            for n in np.flatnonzero(produced)[-1:].tolist()
+            if self._crashed
+        ]
+        return [
+            *self._failed.get(name, ()),
+            *(text for day in latest for text in self._crashed.get((name, day), ())),
+        ]
+
+    def why_unscored(self, turbine_id: str) -> str:
+        reason = self._skipped.get(turbine_id)
+        return f"no model ({reason})" if reason else "no voter has a model of it, or that model's inputs"
+
+
+def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str], list[str]]:
+    """Return the components that a voter scores, and a sentence for whatever has a sensor and no score."""
+    farm, glossary, quality = night.farm, night.farm.glossary, night.farm.quality
+    days = (
+        night.window.start + np.flatnonzero(quality.is_producing[night.window, turbine])[-c.UNWATCHED_DAYS :]
+    )
+    with_scores = (
+        farm.series[n] for n in np.flatnonzero(np.isfinite(farm.scored[days, turbine]).any(axis=0))
+    )
+    scored = {series.signal for series in with_scores if series.detector in night.settings.voters}
+    had, has = (
+        set(glossary.monitored(quality.thermometers_of(turbine, when))) for when in (night.window, days)
+    )
+    judged, why = set(glossary.monitored(scored)), troubles.why_unscored(farm.turbines[turbine])
+    gaps = []
+    if unscored := has - judged:
+        # A component is named as a whole where none of its sensors is judged.
+        whole = [
+            part for part in _components(unscored, glossary) if part not in _components(judged, glossary)
+        ]
+        single = [glossary[s].label for s in glossary.ordered(unscored) if glossary[s].component not in whole]
+        gaps.append(f"{', '.join([*whole, *single])} not watched: {why}")
+    if silent := [
+        part for part in _components(had, glossary) if part not in _components(has | judged, glossary)
+    ]:
+        gaps.append(f"{', '.join(silent)} not watched: no temperature has values")
+    if not (had or judged):
+        is_known = quality.is_recorded[days, turbine].any()
+        gaps.append(
+            "no component has a temperature; map one in `columns`"
+            if is_known
+            else f"nothing is watched: {why}"
+        )
+    return _components(scored, glossary), gaps
+
+
+def _components(signals: Iterable[str], glossary: Glossary) -> list[str]:
+    return sorted({component for name in signals if (component := glossary[name].component)})
+
+
+def caution(night: Night, findings: Findings, turbine: int) -> tuple[float | None, str | None]:
+    """Return how much wider than usual the least sure signal's threshold is, and why if that matters."""
+    farm, reference, weeks = night.farm, night.reference, findings.weeks
+    if weeks is None:
+        return None, None
+    is_judged = np.isfinite(reference.values[-c.QUIET_DAYS :, turbine, weeks.columns]).any(axis=0)
+    if not len(judged := np.flatnonzero(is_judged & farm.components[weeks.columns].astype(bool))):
+        return None, None
+    signal = judged[weeks.widening[turbine, judged].argmax()]
+    factor = round(float(weeks.widening[turbine, signal]), 2)
+    if factor < c.CAUTIOUS:
+        return factor, None
+    if reference.relearning[turbine, signal] > 0:
+        return factor, f"while the new normal of the {farm.components[signal]} is learned"
+    if reference.is_blind[turbine]:
+        return factor, "for lack of an outdoor temperature and of neighbours"
+    if reference.shortfall[turbine, signal] > 0.25:
+        return factor, f"with {reference.history_days[turbine, signal]} days of history"
+    return factor, "in weather or load not seen in training"

@@ -1,0 +1,86 @@
+"""The rows of `turbine_health`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.turbine import DAY
+from .. import constants as c
+from ..cases import Case, urgency
+from ..criteria import Findings
+from ..night import Night
+from .coverage import Troubles, caution, coverage
+
+# From the one that most needs a look to the one that least does.
+STATUSES = ("alarm", "watch", "sensor_fault", "no_data", "not_monitored", "idle", "healthy")
+WEEK = 7
+
+
+def turbine_health(
+    night: Night, findings: Findings, troubles: Troubles, open_cases: Sequence[Case]
+) -> list[dict[str, Any]]:
+    """Return a row of `turbine_health`, less its rank, for each turbine that has ever sent a row."""
+    farm, by_turbine = night.farm, defaultdict(list)
+    for case in sorted(open_cases, key=lambda case: urgency(case.kind, case.severity, case.deviation)):
+        by_turbine[case.turbine_id].append(case)
+    return [
+        _health(night, findings, troubles, turbine, by_turbine[farm.turbines[turbine]])
+        for turbine in np.flatnonzero(np.isfinite(farm.quality.valid[night.window][-1])).tolist()
+    ]
+
+
+def _health(
+    night: Night, findings: Findings, troubles: Troubles, turbine: int, cases: list[Case]
+) -> dict[str, Any]:
+    farm = night.farm
+    valid, alarms = (
+        farm.quality.valid[night.window, turbine],
+        [case for case in cases if case.kind == "alarm"],
+    )
+    with_data = np.flatnonzero(valid > 0)
+    last_day = night.past.start + int(with_data[-1]) * DAY if len(with_data) else None
+    risks = np.where(farm.components.astype(bool), np.fmax(findings.ratio[turbine], 0), 0)
+    is_producing = farm.quality.is_producing[night.window, turbine][-WEEK:].any()
+    watched, gaps = coverage(night, troubles, turbine) if is_producing else ([], [])
+    gaps = [*troubles.errors(night, turbine), *gaps]
+    widening, why = caution(night, findings, turbine)
+    component: str | None = None
+    reason: str | None
+    if alarms:
+        status, component, reason = "alarm", alarms[0].component, alarms[0].evidence
+    elif not valid[-1] > 0:
+        status = "no_data"
+        reason = (
+            f"no fresh values since {last_day:%Y-%m-%d}" if last_day else "no values of wind speed and power"
+        )
+    elif risks.max() >= c.WATCH_RISK:
+        status, component = "watch", farm.components[risks.argmax()]
+        reason = f"{farm.glossary[farm.series[risks.argmax()].signal].label} is near its alarm threshold"
+    elif cases:
+        status, component, reason = "sensor_fault", cases[0].component, cases[0].evidence
+    elif gaps:
+        status, reason = "not_monitored", "; ".join(gaps)
+    elif not is_producing:
+        status, reason = "idle", f"too little production in the last {WEEK} days to judge"
+    else:
+        status, reason = (
+            "healthy",
+            f"cautious: thresholds are {widening:.1f} times their usual, {why}" if why else None,
+        )
+    return {
+        "turbine_id": farm.turbines[turbine],
+        "day": night.as_of - DAY,
+        "status": status,
+        "component": component,
+        "severity": alarms[0].severity if alarms else None,
+        "open_alarms": len(alarms),
+        "risk": round(float(risks.max()), 2) if watched else None,
+        "reason": reason,
+        "coverage": round(float(np.nanmean(valid[-WEEK:], dtype=float)), 3),
+        "last_data_day": last_day,
+        "watched": ",".join(watched) or None,
+        "unwatched": "; ".join(gaps) or None,
+        "caution": widening if watched else None,
+    }

@@ -1,0 +1,71 @@
+"""A linear model of a temperature: outdoor air, plus heat from the load of the last hours.
+
+It fits worse than a network on weather that both have seen, and better beyond it. It has no seed.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import FloatArray
+from ..core.channels import speed_channel, weather_channel
+from ..core.turbine import TurbineData
+
+# The longest lag and the hold add up to the one day of warm-up that scoring is given.
+_LAG_HOURS = (0, 1, 3, 8, 18)
+_HOLD_HOURS = 6
+_LOAD_HOURS = 1
+_RIDGE = 1e-3  # of each standardised term, for each row
+_HUBER_KELVIN = 3.0
+
+
+def thermal_inputs(history: TurbineData) -> list[str]:
+    present = history.channels(0.5)
+    return [name for name in ("power", speed_channel(present), weather_channel(present)) if name in present]
+
+
+def trailing_mean(values: FloatArray, steps: int) -> FloatArray:
+    """Return the mean of each row and the `steps - 1` before it, skipping NaN."""
+    return pd.DataFrame(values).rolling(max(steps, 1), min_periods=1).mean().to_numpy().reshape(values.shape)
+
+
+def steps_in(hours: float, data: TurbineData) -> int:
+    return max(int(hours * data.steps_per_day / 24), 1)
+
+
+def recent_load(data: TurbineData) -> FloatArray:
+    """Return the last hour's power as a share of rated, which is what a temperature answers to."""
+    share = np.clip(data.values(["power"])[:, 0] / (data.turbine.rated_power_kw or np.nan), 0, 1)
+    return trailing_mean(share, steps_in(_LOAD_HOURS, data))
+
+
+def lagged_terms(data: TurbineData, inputs: list[str]) -> FloatArray:
+    """Return (rows, terms): each input, the square of power (MW) and the share of gaps, over each lag.
+
+    A term is NaN where an input has been missing for longer than its lag and the hold.
+    """
+    x = data.values(inputs).astype(float)
+    held = pd.DataFrame(x).ffill(limit=steps_in(_HOLD_HOURS, data)).to_numpy()
+    columns = np.column_stack([held, (held[:, 0] / 1000) ** 2, np.isnan(x).any(axis=1)])
+    return np.column_stack([trailing_mean(columns, steps_in(hours, data)) for hours in _LAG_HOURS])
+
+
+def fit_linear(terms: FloatArray, y: FloatArray) -> FloatArray:
+    """Return a ridge regression's weights, the intercept last. Rows with NaN are left out.
+
+    A second pass with Huber's weights keeps an unlogged fault from bending the line.
+    """
+    known = np.isfinite(y) & np.isfinite(terms).all(axis=1)
+    terms, y = terms[known], y[known].astype(float)
+    mean, scale = terms.mean(axis=0), np.maximum(terms.std(axis=0), 1e-3)
+    x = np.column_stack([(terms - mean) / scale, np.ones(len(y))])
+    penalty, trust = np.diag([_RIDGE * len(y)] * terms.shape[1] + [0]), np.ones(len(y))
+    for _ in range(2):
+        weighted = x.T * trust
+        weights = np.linalg.solve(weighted @ x + penalty, weighted @ y)
+        trust = _HUBER_KELVIN / np.maximum(np.abs(y - x @ weights), _HUBER_KELVIN)
+    slopes = weights[:-1] / scale
+    return np.r_[slopes, weights[-1] - slopes @ mean]
+
+
+def predict_linear(terms: FloatArray, weights: FloatArray) -> FloatArray:
+    return terms @ weights[:-1] + weights[-1]

@@ -1,0 +1,51 @@
+"""What a backtest's alarms achieved, and what each detector's own verdicts would have."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from ..alarms.evaluation import Costs, evaluate
+from ..alarms.inputs.records import FarmRecords
+from ..alarms.judge import judge_nights
+from .settings import MonitoringSettings
+
+log = logging.getLogger(__name__)
+
+
+def alarms_of_each_detector(
+    records: FarmRecords, nights: pd.DatetimeIndex, settings: MonitoringSettings
+) -> list[pd.DataFrame]:
+    """Return a frame of alarms for each detector, from its own daily verdicts alone."""
+    frames = []
+    for detector, scores in records.scores.groupby("detector"):
+        rules = settings.alarms.model_copy(update={"voters": [detector], "calibrated": False})
+        cases = judge_nights(replace(records, scores=scores), [], nights, rules, settings.glossary).cases
+        alarms = (asdict(case) | {"alarm_id": case.case_id} for case in cases if case.kind == "alarm")
+        frames.append(pd.DataFrame(alarms).assign(detectors=detector))
+    return frames
+
+
+def backtest_results(
+    alarms: pd.DataFrame,
+    alone: pd.DataFrame,
+    failures: pd.DataFrame,
+    period: tuple[pd.Timestamp, pd.Timestamp],
+    turbine_days: int,
+    settings: MonitoringSettings,
+    costs: Mapping[str, Costs] | None,
+) -> pd.DataFrame:
+    """Return the rows of `backtest_results`. `alone` holds the `alarms_of_each_detector`."""
+    if costs and (unpriced := set(alarms["component"]) - set(costs)):
+        log.warning("The costs lack %s, whose alarms count as free", ", ".join(sorted(unpriced)))
+    contenders = {"combined": alarms} | {d: alone[alone["detectors"] == d] for d in settings.detectors}
+    return pd.DataFrame(
+        {"detector": detector} | evaluate(raised, failures, period, turbine_days, costs)
+        for detector, raised in contenders.items()
+    ).assign(
+        first_night=period[0],
+        last_night=period[1],
+        sensitivity=settings.alarms.sensitivity,
+        turbine_years=round(turbine_days / 365, 2),
+    )
