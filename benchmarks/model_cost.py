@@ -18,6 +18,8 @@ from measuring import print_table, timed, use_one_thread
 from real_data import CHECKOUT, busiest, read_farm, without_failures
 
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.alarms.inputs.hindcast import make_hindcast
+from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.model import Model
 from rotorwatch.udfs.core.turbine import DAY, TurbineData
 from rotorwatch.udfs.detectors import DETECTORS, detector_class
@@ -54,9 +56,15 @@ def rival_seconds(data: TurbineData) -> float:
     return float(done.stdout.split()[-1])
 
 
-def train(detector: Detector[Any], history: TurbineData, peers: list[Peer]) -> dict[str, Any]:
+def train(
+    detector: Detector[Any], history: TurbineData, peers: list[Peer], alarms: AlarmSettings
+) -> dict[str, Any]:
     model = detector.fit(history)
-    return (detector.combine(model, peers, history) if detector.uses_peers else model).to_row()
+    model = detector.combine(model, peers, history) if detector.uses_peers else model
+    if detector.name in alarms.calibrated_detectors:
+        scores = detector.score(model, history.between(history.days[-alarms.window_days - 1], None))
+        make_hindcast(detector.name, scores).pack()
+    return model.to_row()
 
 
 def night_seconds(detector: Detector[Any], row: dict[str, Any], data: TurbineData) -> float:
@@ -80,7 +88,7 @@ def main() -> None:
     for detector in detectors:
         # A neighbour's training is that turbine's cost. Trying its model here is this one's.
         peers = [Peer(name, detector.fit(one)) for name, one in others.items() if detector.uses_peers]
-        row, seconds = timed(partial(train, detector, history, peers))
+        row, seconds = timed(partial(train, detector, history, peers, settings.alarms))
         costs[detector.name] = (seconds, night_seconds(detector, row, data), len(row["weights"]) / 1e3)
     table = pd.DataFrame.from_dict(
         costs, "index", columns=["Training, CPU s", "A night, CPU s", "Weights, kB"]
@@ -89,9 +97,7 @@ def main() -> None:
     title = f"EDP {data.turbine.turbine_id}: {len(data.days)} days, {data.usable.sum():,} rows of production"
     print_table(title, table.rename_axis("Detector"))
     ours, theirs = table.loc["all", "Training, CPU s"], rival_seconds(data)
-    print(
-        f"\n{RIVAL}: {theirs:.1f} CPU s. All six detectors take {ours / theirs:.2f} times that (target: 1)."
-    )
+    print(f"\n{RIVAL}: {theirs:.1f} CPU s. All six detectors take {ours / theirs:.2f} times that.")
 
 
 if __name__ == "__main__":
