@@ -1,5 +1,6 @@
 """CPU time on one thread, and results as Markdown tables."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -13,7 +14,7 @@ T = TypeVar("T")
 
 
 def use_one_thread() -> None:
-    """Call after the imports: only libraries that are loaded can be limited."""
+    os.environ["OMP_NUM_THREADS"] = "1"  # for the libraries that are not loaded yet
     threadpool_limits(1)
     torch.set_num_threads(1)
 

@@ -14,9 +14,10 @@ from ...udfs.alarms.inputs.records import FarmRecords
 from ...udfs.alarms.judge import Judgement, judge_nights
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
-from ...udfs.detectors import DETECTORS
+from ...udfs.detectors import DETECTORS, detector_class
 from ...udfs.detectors.base import SCORE_COLUMNS, WARM_UP_DAYS
 from ...udfs.learning.devices import choose_device
+from ...udfs.learning.threads import limited_threads
 from ...udfs.tasks.comparing import is_outdated
 from ...udfs.tasks.schedule import next_training, tonight, when_due
 from ...udfs.tasks.scoring import score_turbine
@@ -40,6 +41,9 @@ class LocalNights:
         self.judgements: list[Judgement] = []
         self.data_quality = self.scores = self.similarity = pd.DataFrame()
         self._compared_at: pd.Timestamp | None = None
+        # A library first loaded under a limit on threads would keep it for the user's own work.
+        for name in self.settings.detectors:
+            detector_class(name)
 
     def replay(self, first: pd.Timestamp, last: pd.Timestamp) -> None:
         """Run every night of a period. Nights between two trainings share one pass, as on Spark."""
@@ -62,6 +66,7 @@ class LocalNights:
             for name, turbine in self.farm.turbines.items()
         ).reset_index(drop=True)
 
+    @limited_threads(1)
     def train(self, names: Sequence[str], night: pd.Timestamp) -> None:
         farm, settings = self.farm, self.settings
         if is_outdated(
@@ -89,6 +94,7 @@ class LocalNights:
                     )
                 self.models += [row.dropna().to_dict() for _, row in rows.assign(turbine_id=name).iterrows()]
 
+    @limited_threads(1)
     def detect(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
         """Return the scores so far, and those of the days from `start` up to `end`."""
         frames, in_use = [self.scores], self.in_use("scoring")

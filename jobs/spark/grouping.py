@@ -1,10 +1,8 @@
 """Running a function for each turbine, or each farm, on the executors."""
 
 import math
-import os
-import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -16,8 +14,8 @@ from pyspark import TaskContext
 from pyspark.resource import ResourceProfile
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
-from threadpoolctl import threadpool_limits
 
+from ...udfs.learning.threads import limited_threads
 from .arrow import arrow_schema, to_arrow, to_pandas
 
 _BYTES_PER_BATCH = 1 << 20
@@ -131,13 +129,7 @@ def _flush(pending: list[pa.Table]) -> list[pa.RecordBatch]:
     return batches
 
 
-@contextmanager
-def _task_threads() -> Iterator[None]:
+def _task_threads() -> AbstractContextManager[None]:
     """Hold the numeric libraries to the cores that Spark gave the task."""
     context = TaskContext.get()
-    threads = context.cpus() if context else 1
-    os.environ["OMP_NUM_THREADS"] = str(threads)  # for those not loaded yet
-    if torch := sys.modules.get("torch"):
-        torch.set_num_threads(threads)
-    with threadpool_limits(threads):
-        yield
+    return limited_threads(context.cpus() if context else 1)
