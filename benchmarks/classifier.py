@@ -22,10 +22,11 @@ from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
 from rotorwatch.jobs.settings import Settings, load_settings
+from rotorwatch.udfs.alarms.constants import OPERATING_DETECTORS
 from rotorwatch.udfs.alarms.inputs.records import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.classification.classifier import Classifier, fit
-from rotorwatch.udfs.classification.episodes import Episode, flagged_days
+from rotorwatch.udfs.classification.episodes import Episode, as_deviations, flagged_days
 from rotorwatch.udfs.classification.features import matrix, pattern_columns, shares
 from rotorwatch.udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods
 from rotorwatch.udfs.classification.settings import ClassifierSettings
@@ -72,7 +73,7 @@ def farm_records(fleet: Fleet, farm_id: str, settings: Settings) -> FarmRecords:
         )
         quality.append(daily_quality(screened).assign(turbine_id=turbine.turbine_id))
         history = screened.data.between(None, fleet.day(fleet.healthy_days))
-        for name in ("csem", "cascaded_sae", "combination", "limits"):
+        for name in ("csem", "cascaded_sae", "combination", "limits", *OPERATING_DETECTORS):
             detector = make_detector(name, settings)
             model = detector.fit(history)
             if detector.uses_peers:
@@ -82,7 +83,9 @@ def farm_records(fleet: Fleet, farm_id: str, settings: Settings) -> FarmRecords:
     ids = [turbine.turbine_id for turbine in members]
     neighbours = {me: [other for other in ids if other != me] for me in ids}
     events = logged_events(fleet, members)
-    return FarmRecords(farm_id, pd.concat(scores), pd.concat(quality), events, neighbours=neighbours)
+    scored = pd.concat(scores)
+    profiles = scored.dropna(subset="profile")
+    return FarmRecords(farm_id, scored, pd.concat(quality), events, neighbours=neighbours, profiles=profiles)
 
 
 def monitor(fleet: Fleet, records: FarmRecords) -> Farm:
@@ -92,10 +95,12 @@ def monitor(fleet: Fleet, records: FarmRecords) -> Farm:
     alarms = pd.DataFrame([vars(case) for case in judgement.cases if case.kind == "alarm"])
     alarms = alarms.assign(farm_id=records.farm_id, cleared_at=pd.to_datetime(alarms["cleared_at"], utc=True))
 
+    judged = pd.concat([judgement.deviations, as_deviations(judgement.operating_deviations)])
+
     def episode(period: Any, end: pd.Timestamp) -> Episode:
         scores, deviations = (
             rows[(rows["turbine_id"] == period.turbine_id) & rows["day"].between(period.start, end - DAY)]
-            for rows in (records.scores, judgement.deviations)
+            for rows in (records.scores, judged)
         )
         voters, most = SETTINGS.alarms.voters, SETTINGS.classifier.days
         return flagged_days(period.component, scores, deviations, voters, GLOSSARY, most)

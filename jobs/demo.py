@@ -16,7 +16,10 @@ HEALTHY_DAYS, DAYS = 70, 135
 
 
 def demo_fleet() -> Fleet:
-    """Four turbines have failed and been repaired. Two others have the same faults coming on, unlogged."""
+    """Four turbines have failed and been repaired. Two others have the same faults coming on, unlogged.
+
+    Two of the repaired ones have since begun to lose energy.
+    """
     faults = [
         ("T01", "gearbox_bearing_wear", 70, 100),
         ("T02", "generator_cooling", 72, 98),
@@ -26,10 +29,15 @@ def demo_fleet() -> Fleet:
         ("T06", "generator_cooling", 108, 142),
     ]
     start = Fleet.start
+    sudden = [("T01", "derating", 115, 160), ("T02", "vane_offset", 118, 160)]
     return Fleet(
         turbines=8,
         days=DAYS,
-        faults=tuple(Fault(t, kind, start + a * DAY, start + b * DAY) for t, kind, a, b in faults),
+        faults=tuple(
+            Fault(t, kind, start + a * DAY, start + b * DAY, growth=growth)
+            for growth, story in ((1.0, faults), (0.0, sudden))
+            for t, kind, a, b in story
+        ),
         disturbances=(
             Disturbance("sensor_step", "generator_winding_2_temp", start + 120 * DAY, None, 12.0, "T07"),
         ),

@@ -9,7 +9,7 @@ import pandas as pd
 from ...udfs.alarms.evaluation import Costs, match_incidents
 from ...udfs.core.errors import InputError
 from ...udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
-from ..lake.tables.alarms import ALARMS, DEVIATIONS, NOTICES, TURBINE_HEALTH
+from ..lake.tables.alarms import ALARMS, DEVIATIONS, ENERGY, NOTICES, OPERATING_DEVIATIONS, TURBINE_HEALTH
 from ..lake.tables.backtests import BACKTEST_INCIDENTS
 from ..lake.tables.models import MODELS, SCORES
 from ..planning.dates import DateLike, parse_period
@@ -34,6 +34,8 @@ class FarmBacktest:
     deviations: pd.DataFrame
     scores: pd.DataFrame
     models: pd.DataFrame
+    operating_deviations: pd.DataFrame
+    energy: pd.DataFrame
 
     def __repr__(self) -> str:
         return f"FarmBacktest({', '.join(f'{name}: {len(rows)} rows' for name, rows in vars(self).items())})"
@@ -71,9 +73,12 @@ def backtest(
     alarms = alarms.sort_values(["raised_at", "turbine_id", "component"], ignore_index=True)
     period = pd.date_range(first, last)
     alone = alarms_of_each_detector(
-        replace(nights.records(period), hindcasts={}, neighbours={}), period, farm.settings
+        replace(nights.records(period), hindcasts={}, neighbours={}, profiles=pd.DataFrame()),
+        period,
+        farm.settings,
     )
     failures = farm.log[farm.log["kind"] == "failure"]
+    energy = pd.concat(part.energy for part in judgements)
     return FarmBacktest(
         backtest_results(
             alarms,
@@ -91,4 +96,6 @@ def backtest(
         as_table(DEVIATIONS, (part.deviations for part in judgements), farm.farm_id),
         as_table(SCORES, [nights.scores], farm.farm_id),
         as_table(MODELS, [pd.DataFrame(nights.models)], farm.farm_id),
+        as_table(OPERATING_DEVIATIONS, (part.operating_deviations for part in judgements), farm.farm_id),
+        as_table(ENERGY, [energy.drop_duplicates(["turbine_id", "day"], keep="last")], farm.farm_id),
     )

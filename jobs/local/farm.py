@@ -13,11 +13,20 @@ from ...udfs.core.events import REPAIR_EVENTS, EventKind
 from ...udfs.core.turbine import DAY, Turbine
 from ...udfs.reading.settings import DEFAULT_FARM, RESERVED_NAMES
 from ...udfs.reading.signals import ratings
-from ...udfs.screening.flags import LOOK_BACK_DAYS, SCREENING_EVENTS, Screened
+from ...udfs.screening.flags import LOGGED_KINDS, LOOK_BACK_DAYS, Screened
 from ...udfs.tasks.screening import screen_period
 from ..settings import Settings
 
-_EVENT_COLUMNS = ["turbine_id", "component", "kind", "started_at", "ended_at", "fault_class", "remark"]
+_EVENT_COLUMNS = [
+    "turbine_id",
+    "component",
+    "kind",
+    "started_at",
+    "ended_at",
+    "fault_class",
+    "code",
+    "remark",
+]
 
 
 class LocalFarm:
@@ -50,7 +59,7 @@ class LocalFarm:
     def screened(self, turbine: Turbine, start: pd.Timestamp, end: pd.Timestamp) -> Screened:
         rows, events = self.rows[turbine.turbine_id], self.events
         first, last = rows["ts"].searchsorted([start - LOOK_BACK_DAYS * DAY, end])
-        events = events[(events["turbine_id"] == turbine.turbine_id) & events["kind"].isin(SCREENING_EVENTS)]
+        events = events[(events["turbine_id"] == turbine.turbine_id) & events["kind"].isin(LOGGED_KINDS)]
         return screen_period(rows.iloc[first:last], turbine, (start, end), events, self.settings)
 
     def _rated(self, name: str) -> Turbine:

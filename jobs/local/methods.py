@@ -122,7 +122,7 @@ def fit(
     """Train one detector for every turbine in `signals`, as the night after their last day would.
 
     Args:
-        detector: `csem`, `cascaded_sae`, `combination`, `snapshot`, `selected_inputs` or `limits`.
+        detector: A name from the setting `detectors`, such as `csem` or `power_curve`.
         signals: One farm's rows, as `read_signals` returns them. The last `training.days` are used.
         events: The farm's log. The time around its failures is kept out of training.
         config, overrides: Presets or YAML files, and `key=value` settings, as `--config` and `--set`.

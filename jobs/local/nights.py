@@ -41,6 +41,7 @@ class LocalNights:
         self.judgements: list[Judgement] = []
         self.data_quality = self.scores = self.similarity = pd.DataFrame()
         self._compared_at: pd.Timestamp | None = None
+        self._rescored_from: pd.Timestamp | None = None
         # A library first loaded under a limit on threads would keep it for the user's own work.
         for name in self.settings.detectors:
             detector_class(name)
@@ -56,7 +57,7 @@ class LocalNights:
                 self.train(list(chosen["turbine_id"]), night)
             following = next_training(self._due(night + DAY if len(chosen) else night), night)
             end = min(following - DAY, last) if following else last
-            self.scores = self.detect(start, end)
+            self.scores, self._rescored_from = self.detect(start, end), start
             self.judge(pd.date_range(night, end))
             start, night = end, end + DAY
 
@@ -138,6 +139,9 @@ class LocalNights:
             {key: Hindcast.unpack(row["hindcast"]) for key, row in in_use.items() if "hindcast" in row},
             {name: sorted(lender["neighbour_id"] for lender in near) for name, near in nearest.items()},
             attempts=pd.DataFrame(attempts.values(), columns=["turbine_id", "detector", "status", "reason"]),
+            profiles=self.scores.loc[self.scores["profile"].notna(), ["turbine_id", "day", "profile"]],
+            rescored_from=self._rescored_from,
+            price_per_mwh=self.settings.energy.price_at(self.farm.farm_id),
         )
 
     def in_use(self, role: str) -> dict[tuple[str, str], dict[str, Any]]:
@@ -148,7 +152,9 @@ class LocalNights:
     def _training(self, name: str, night: pd.Timestamp) -> Training:
         farm, events = self.farm, self.farm.repairs_before(night)
         screened = farm.screened(farm.turbines[name], night - self.settings.training.days * DAY, night)
-        cases = pd.DataFrame([asdict(case) for case in self.cases if case.turbine_id == name])
+        cases = pd.DataFrame(
+            [asdict(case) for case in self.cases if case.turbine_id == name and case.kind != "icing"]
+        )
         return Training(screened, events[events["turbine_id"] == name], cases, night, self.settings)
 
     def _due(self, night: pd.Timestamp) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from pyspark.sql import functions as F
 
 from ...udfs.core.errors import InputError
 from ...udfs.core.turbine import DAY
-from ...udfs.screening.flags import SCREENING_EVENTS
+from ...udfs.screening.flags import LOGGED_KINDS
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
@@ -114,9 +114,7 @@ def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.
         )
         changes.append(rows.join(marks, "farm_id", "inner").where("load_id > scada_version"))
     if (farms["events_version"] < versions["events_version"]).any():
-        rows = events_before(lake, farms["as_of"].max(), SCREENING_EVENTS).withColumnRenamed(
-            "started_at", "ts"
-        )
+        rows = events_before(lake, farms["as_of"].max(), LOGGED_KINDS).withColumnRenamed("started_at", "ts")
         changes.append(rows.join(marks, "farm_id", "inner").where("load_id > events_version"))
     first = F.date_trunc("day", F.min("ts")).alias("late")
     found = [collect(rows.where("ts < as_of").groupBy(*KEY).agg(first)) for rows in changes]

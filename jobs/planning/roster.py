@@ -9,7 +9,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.core.turbine import DAY, Turbine
-from ...udfs.screening.flags import LOOK_BACK_DAYS, SCREENING_EVENTS, Screened
+from ...udfs.screening.flags import LOGGED_KINDS, LOOK_BACK_DAYS, Screened
 from ...udfs.tasks.screening import screen_period
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake
@@ -76,7 +76,7 @@ def events_before(lake: Lake, end: pd.Timestamp | None, kinds: tuple[str, ...]) 
     same = "e.farm_id = t.farm_id AND (e.turbine_id IS NULL OR e.turbine_id = t.turbine_id)"
     joined = events.join(F.broadcast(lake.read(TURBINES).alias("t")), F.expr(same), "inner")
     return joined.select(
-        "t.farm_id", "t.turbine_id", "component", "kind", "started_at", "ended_at", "load_id"
+        "t.farm_id", "t.turbine_id", "component", "kind", "code", "started_at", "ended_at", "load_id"
     )
 
 
@@ -97,7 +97,9 @@ def map_turbines(
         f"{roster.where('ts', lead, exact=False)} AND ts < {literal(end)} AND month <= {literal(end.date())}"
     )
     since = literal(roster.turbines["start"].min() - lead * DAY)
-    events = events_before(lake, end, SCREENING_EVENTS).where(f"ended_at IS NULL OR ended_at > {since}")
+    events = events_before(lake, end, LOGGED_KINDS).where(
+        f"started_at >= {since} OR (kind != 'note' AND (ended_at IS NULL OR ended_at > {since}))"
+    )
     lines = lake.frame(
         roster.turbines.assign(_group=range(len(roster))), f"{TURBINES.ddl()}, start timestamp, _group int"
     )

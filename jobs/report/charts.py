@@ -4,7 +4,9 @@ import pandas as pd
 
 from ...udfs.alarms.constants import BASELINE_DETECTOR, CRITERIA, HIGH_LOAD, PEAK
 from ...udfs.core.channels import Channel, Glossary
+from ...udfs.core.measures import COMPARED_AS, kind_of
 from . import plotting as plot
+from .energy import measure_traces
 from .farm import TurbineRows
 from .plotting import AMBER, BLUE, GREEN, GREY, GRID, INK, PALE, PINK, RED, VIOLET
 from .rendering import Record, words
@@ -17,6 +19,8 @@ _CONDITIONS = ((HIGH_LOAD, "at high load", VIOLET), (PEAK, "hottest two hours", 
 
 def history_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Record:
     """Return a signal's level, its residual, and its component's alarms and log, on one time axis."""
+    if kind_of(signal):
+        return measure_chart(turbine, signal, glossary)
     channel, scores = glossary[signal], turbine.rows["scores"]
     signal_rows = scores[(scores["signal"] == signal) & scores["actual"].notna()]
     counts = signal_rows["detector"].value_counts()
@@ -55,26 +59,35 @@ def history_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Reco
     )
 
 
-def _line(colour: str, width: float = 1.5, dash: str = "solid") -> Record:
-    return {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
-
-
-def _dotted_line(colour: str = INK) -> Record:
-    """A day between two gaps has no line, so it needs a mark."""
-    return _line(colour) | {"mode": "lines+markers", "marker": {"size": 3}}
-
-
 def _level(turbine: TurbineRows, signal: str, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
     measured_nearby = turbine.farm.measured(signal, turbine.neighbours)
     traces = [
-        plot.daily(estimate["expected"], turbine.days, "expected", **_line(BLUE)),
-        plot.daily(estimate["actual"], turbine.days, "measured", **_dotted_line()),
+        plot.daily(estimate["expected"], turbine.days, "expected", **plot.line(BLUE)),
+        plot.daily(estimate["actual"], turbine.days, "measured", **plot.dotted_line()),
     ]
     key = [("━ measured", INK), ("━ expected", BLUE)]
     if measured_nearby.empty:
         return traces, key
-    neighbours = plot.daily(measured_nearby, turbine.days, "neighbours", **_line(GREY, 1, "dot"))
+    neighbours = plot.daily(measured_nearby, turbine.days, "neighbours", **plot.line(GREY, 1, "dot"))
     return [neighbours, *traces], [*key, ("┅ neighbours", GREY)]
+
+
+def measure_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Record:
+    """Return a measure of operation, and its component's alarms and log."""
+    channel = glossary[signal]
+    (traces, key), (names, lanes, shapes) = measure_traces(turbine, channel), _timeline(turbine, channel)
+    edges = pd.Series([_LANE * (len(names) + 0.5), _GAP / 4, _RESIDUAL + _GAP]).cumsum()
+    tops = (edges / edges.iloc[-1]).round(3).tolist()
+    return plot.figure(
+        [*traces, *(trace | {"yaxis": "y2"} for trace in lanes)],
+        int(edges.iloc[-1]) + _MARGINS,
+        xaxis=plot.time_axis(turbine.days[0], turbine.health["as_of"], anchor="y2"),
+        yaxis={"gridcolor": GRID, "fixedrange": True, "domain": tops[1:], "zerolinecolor": GREY},
+        yaxis2=plot.lane_axis(names, domain=[0, tops[0]]),
+        annotations=[plot.heading(f"{channel.label} ({channel.unit})", key, 1)],
+        shapes=shapes,
+        hovermode="x unified",
+    )
 
 
 def _deviation(
@@ -85,7 +98,7 @@ def _deviation(
     judged = rows[rows["signal"] == channel.name].set_index("day")
     residual = estimate["actual"] - estimate["expected"]
     siblings = [
-        plot.daily(turbine.deviations[signal], days, glossary[signal].label, **_line(GREEN, 0.8))
+        plot.daily(turbine.deviations[signal], days, glossary[signal].label, **plot.line(GREEN, 0.8))
         for signal in turbine.deviations
         if signal != channel.name and channel.component and glossary[signal].component == channel.component
     ]
@@ -98,11 +111,11 @@ def _deviation(
     ]
     traces = [
         *siblings,
-        plot.daily(judged["neighbour_deviation"], days, "neighbours", **_line(GREY, 1, "dot")),
-        plot.daily(limit, days, "threshold", connectgaps=True, **_line(RED, 1.2, "5px,3px")),
-        *(plot.daily(values, days, name, **_dotted_line(colour)) for name, values, colour in conditions),
-        plot.daily(residual, days, channel.label, **_dotted_line()),
-        _marks(residual.reindex(judged.index[judged["ratio"] > 1]), "hot day"),
+        plot.daily(judged["neighbour_deviation"], days, "neighbours", **plot.line(GREY, 1, "dot")),
+        plot.daily(limit, days, "threshold", connectgaps=True, **plot.line(RED, 1.2, "5px,3px")),
+        *(plot.daily(values, days, name, **plot.dotted_line(colour)) for name, values, colour in conditions),
+        plot.daily(residual, days, channel.label, **plot.dotted_line()),
+        plot.marks(residual.reindex(judged.index[judged["ratio"] > 1]), "hot day"),
     ]
     return traces, [
         ("╍ threshold", RED),
@@ -115,23 +128,16 @@ def _deviation(
 def _score(turbine: TurbineRows, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
     traces = [
         plot.daily(
-            estimate["threshold"], turbine.days, "threshold", connectgaps=True, **_line(RED, 1.2, "5px,3px")
+            estimate["threshold"],
+            turbine.days,
+            "threshold",
+            connectgaps=True,
+            **plot.line(RED, 1.2, "5px,3px"),
         ),
-        plot.daily(estimate["score"], turbine.days, "score", **_dotted_line()),
-        _marks(estimate["score"][estimate["is_abnormal"].eq(True)], "abnormal"),
+        plot.daily(estimate["score"], turbine.days, "score", **plot.dotted_line()),
+        plot.marks(estimate["score"][estimate["is_abnormal"].eq(True)], "abnormal"),
     ]
     return traces, [("╍ threshold", RED), ("● abnormal day", RED)]
-
-
-def _marks(values: pd.Series, name: str, **marker: object) -> Record:
-    return {
-        "name": name,
-        "x": list(values.index.strftime("%Y-%m-%d")),
-        "y": values.round(1).tolist(),
-        "mode": "markers",
-        "marker": {"color": RED, "size": 6} | marker,
-        "hoverinfo": "skip",
-    }
 
 
 def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[Record], list[Record]]:
@@ -139,7 +145,7 @@ def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[R
     cases = [
         case
         for case in turbine.cases
-        if case["signal"] == channel.name
+        if channel.name in (case["signal"], COMPARED_AS.get(case["signal"]))
         or (case["kind"] == "alarm" and case["component"] == channel.component)
     ]
     events = [event for event in turbine.events if event["component"] in (channel.component, None)]
@@ -158,7 +164,7 @@ def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[R
     flagged = scores[scores["is_abnormal"].eq(True) & (scores["signal"] == channel.name)]
     names = ["alarms and log"]
     for detector, days in flagged.groupby("detector")["day"]:
-        traces.append(_marks(pd.Series(len(names), days), detector, color=GREY, symbol="square", size=5))
+        traces.append(plot.marks(pd.Series(len(names), days), detector, color=GREY, symbol="square", size=5))
         names.append(f"flagged by {words(detector)}")
     return names, traces, shapes
 
@@ -197,7 +203,7 @@ def radar_chart(turbine: TurbineRows, signal: str | None, glossary: Glossary) ->
                     plot.text(glossary[name].label).replace(" ", "<br>", 1) for name in known + known[:1]
                 ],
                 "r": [round(tss[pair.neighbour_id, name], 3) for name in known + known[:1]],
-                **_line(colours[position % len(colours)]),
+                **plot.line(colours[position % len(colours)]),
             }
         )
     return plot.figure(

@@ -22,6 +22,9 @@ def fleet_page(
     offered = {level for found in concerns.values() for _, level in found}
     newest = farms["as_of"].max()
     news = records(changes)
+    lost = pd.DataFrame(
+        [entry["lost"] for entry in entries if entry["lost"]], columns=["mwh", "value"], dtype=float
+    )
     return render(
         "fleet.html",
         edition,
@@ -38,6 +41,7 @@ def fleet_page(
         newly_alarmed={
             (c["farm_id"], c["turbine_id"]) for c in news if c["change"] in ("raised", "escalated")
         },
+        lost=records(lost.sum(min_count=1).to_frame().T)[0],
         shifts=records(shifts),
         at_a_time=_ROWS_AT_A_TIME,
     )

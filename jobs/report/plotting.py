@@ -40,6 +40,26 @@ def daily(values: pd.Series, days: pd.DatetimeIndex, name: str, **style: Any) ->
     }
 
 
+def line(colour: str, width: float = 1.5, dash: str = "solid") -> Record:
+    return {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
+
+
+def dotted_line(colour: str = INK) -> Record:
+    """A day between two gaps has no line, so it needs a mark."""
+    return line(colour) | {"mode": "lines+markers", "marker": {"size": 3}}
+
+
+def marks(values: pd.Series, name: str, **marker: object) -> Record:
+    return {
+        "name": name,
+        "x": list(values.index.strftime("%Y-%m-%d")),
+        "y": values.round(1).tolist(),
+        "mode": "markers",
+        "marker": {"color": RED, "size": 6} | marker,
+        "hoverinfo": "skip",
+    }
+
+
 def case_colour(case: Record) -> str:
     return VIOLET if case["kind"] != "alarm" else RED if case["severity"] == "critical" else AMBER
 

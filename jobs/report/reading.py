@@ -10,11 +10,12 @@ from ...udfs.core.turbine import DAY
 from ..lake.query import open_views
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake
-from ..lake.tables.alarms import DEVIATIONS
+from ..lake.tables.alarms import DEVIATIONS, ENERGY, OPERATING_DEVIATIONS
 from ..lake.tables.inputs import EVENTS
 from ..lake.tables.models import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
 from ..planning.roster import KEY
 from ..stages.similarity import nearest
+from .energy import CURVE_DAYS
 
 
 def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFrame]:
@@ -24,6 +25,9 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
         for night, ids in farms.groupby("as_of")["farm_id"]
     ]
     daily = " OR ".join(f"({who} AND {days_between(start, end)})" for who, start, end in periods)
+    lately = " OR ".join(
+        f"({who} AND {days_between(end - CURVE_DAYS * DAY, end)})" for who, _, end in periods
+    )
     logged = " OR ".join(
         f"({who} AND started_at >= {literal(start)} AND started_at < {literal(end)})"
         for who, start, end in periods
@@ -52,6 +56,13 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
             PEAK,
         ),
         "deviations": lake.read(DEVIATIONS).where(daily).drop("month", "component", "sibling_deviation"),
+        "operating_deviations": lake.read(OPERATING_DEVIATIONS)
+        .where(daily)
+        .drop("month", "component", "unit"),
+        "energy": lake.read(ENERGY).where(daily).drop("month"),
+        "profiles": lake.read(SCORES)
+        .where(f"({lately}) AND profile IS NOT NULL")
+        .select(*KEY, "day", "profile"),
         "data_quality": lake.read(DATA_QUALITY).where(daily).drop("month"),
         "events": lake.read(EVENTS)
         .where(f"{one_of('kind', REPAIR_EVENTS)} AND ({logged})")

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from ...udfs.alarms.constants import QUIET_RATIO
 from ...udfs.alarms.status.health import WEEK
 from ...udfs.core.channels import Glossary
+from ...udfs.core.measures import COMPARED_AS, SHORTFALL, kind_of
 from ...udfs.core.turbine import DAY
 from .farm import TurbineRows
 from .rendering import Record, records
@@ -34,10 +36,14 @@ def latest_week(turbine: TurbineRows) -> dict[str, Record]:
 
 def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glossary) -> list[str]:
     """Return the signal behind the status, those of other cases and of logged failures, then the warmest."""
-    scored = glossary.ordered(turbine.rows["scores"].dropna(subset="actual")["signal"].unique())
+    levels = turbine.rows["scores"].dropna(subset="actual")["signal"].unique()
+    recent = turbine.rows["operating_deviations"].sort_values("day").groupby("signal").tail(WEEK)
+    ratios = recent.groupby("signal")["ratio"].median().sort_values(ascending=False, kind="stable")
+    scored = [*glossary.ordered(signal for signal in levels if not kind_of(signal)), *ratios.index]
+    nearest = [signal for signal in ratios.index if ratios[signal] >= QUIET_RATIO]
     warmest = [
         signal
-        for signal in dict.fromkeys([*week, *scored])
+        for signal in dict.fromkeys([*week, *nearest, SHORTFALL, *scored])
         if signal in scored and glossary[signal].component
     ]
     watched = [s for s in warmest if glossary[s].component == turbine.health["component"]]
@@ -51,7 +57,8 @@ def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glo
             chosen += _warmest_before(
                 turbine, event, [s for s in scored if glossary[s].component == event["component"]]
             )
-    chosen = [signal for signal in dict.fromkeys(chosen) if signal in scored]
+    charted = (signal if signal in scored else COMPARED_AS.get(signal, signal) for signal in chosen)
+    chosen = [signal for signal in dict.fromkeys(charted) if signal in scored]
     for signal in warmest:
         if len(chosen) < _FEWEST_CHARTS and all(
             glossary[signal].component != glossary[s].component for s in chosen

@@ -8,6 +8,7 @@ import pandas as pd
 from ...udfs.alarms.constants import BASELINE_DETECTOR
 from ...udfs.alarms.status.health import WEEK
 from .charts import history_chart, quality_chart, radar_chart
+from .energy import losses, losses_chart, power_curve_chart
 from .farm import Farm, TurbineRows
 from .rendering import Edition, Record, records, render
 from .signals import charted_signals, latest_week
@@ -41,11 +42,15 @@ def _page(turbine: TurbineRows, edition: Edition) -> tuple[Record, str]:
         charts={signal: history_chart(turbine, signal, glossary) for signal in signals},
         fits={model["signal"]: model for model in models if model["detector"] == BASELINE_DETECTOR},
         untrained={model["detector"]: model for model in models if model["status"] != "trained"},
+        is_thermal=bool(behind) and turbine.health["status"] == "alarm",
         listed=ranked[:listed],
         unlisted=ranked[listed:],
         scale=max([1.0, *(max(row["deviation"], row["limit"] or 0) for row in ranked)]),
         radar=radar_chart(turbine, lead, glossary),
         quality=quality_chart(turbine),
+        power_curve=power_curve_chart(turbine),
+        losses_chart=losses_chart(turbine),
+        losses=losses(turbine, RECENT_DAYS),
         set_aside=_set_aside(turbine),
         recent_days=RECENT_DAYS,
         close_up_days=_CLOSE_UP_DAYS,
@@ -88,10 +93,14 @@ def _entry(turbine: TurbineRows, lead: str | None, week: Mapping[str, Record]) -
         "coverage",
         "days_without_data",
     )
-    trend = None
+    trend, lost = None, losses(turbine, RECENT_DAYS)
     if lead in week and health["status"] in ("alarm", "watch", "sensor_fault"):
         trend = _trend(turbine.deviations[lead].tail(RECENT_DAYS).to_numpy(float), week[lead or ""])
-    return {name: health[name] for name in shown} | {"alarms": alarms, "trend": trend}
+    return {name: health[name] for name in shown} | {
+        "alarms": alarms,
+        "trend": trend,
+        "lost": lost and [round(lost["lost"], 1), lost["value"]],
+    }
 
 
 def _trend(deviation: np.ndarray, week: Record) -> Record | None:

@@ -1,5 +1,6 @@
 """The stage that turns scores into alarms, notices and each turbine's health."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import pandas as pd
@@ -11,6 +12,7 @@ from ...udfs.alarms.constants import BASELINE_DETECTOR, RECENT_DAYS
 from ...udfs.alarms.inputs.hindcast import Hindcast
 from ...udfs.alarms.inputs.records import SCORE_COLUMNS, FarmRecords
 from ...udfs.alarms.judge import judge_nights
+from ...udfs.alarms.operation.energy import first_energy_day, first_profile_day
 from ...udfs.alarms.status.health import STATUSES
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
@@ -18,7 +20,15 @@ from ...udfs.screening.flags import VALUE_REASONS
 from ..feedback import verdicts
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake, computed_once, together
-from ..lake.tables.alarms import ALARMS, CASE_HISTORY, DEVIATIONS, NOTICES, TURBINE_HEALTH
+from ..lake.tables.alarms import (
+    ALARMS,
+    CASE_HISTORY,
+    DEVIATIONS,
+    ENERGY,
+    NOTICES,
+    OPERATING_DEVIATIONS,
+    TURBINE_HEALTH,
+)
 from ..lake.tables.models import DATA_QUALITY, SCORES
 from ..lake.tables.schema import Table
 from ..planning.roster import KEY, events_before, farm_roster
@@ -27,15 +37,26 @@ from ..spark.grouping import Group, map_groups
 from .models import current_models, latest_attempts
 from .similarity import nearest
 
-_OUTPUTS = (CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH)
+_OUTPUTS = (CASE_HISTORY, DEVIATIONS, OPERATING_DEVIATIONS, TURBINE_HEALTH, ENERGY)
 _COLUMNS = {name: kind for table in _OUTPUTS for name, kind, _ in table.columns if name != "month"}
 _SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **_COLUMNS}.items())
 
 
-def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Timestamp) -> None:
-    """Judge these farms on the nights from `first` to `last`, in place of whatever those nights held."""
+def judge_farms(
+    lake: Lake, rescored_from: Mapping[str, pd.Timestamp], first: pd.Timestamp, last: pd.Timestamp
+) -> None:
+    """Judge farms on the nights from `first` to `last`, in place of whatever those nights held.
+
+    `rescored_from` has each farm's first day with new scores, whose energy is counted again.
+    """
+    farms = sorted(rescored_from)
     settings, here = lake.settings, one_of("farm_id", farms)
     start = first - settings.alarms.window_days * DAY
+    counted_from = {farm: first_energy_day(first, day) for farm, day in rescored_from.items()}
+    profiled_from = {
+        farm: first_profile_day(first, day, settings.alarms.window_days)
+        for farm, day in rescored_from.items()
+    }
     window = f"{here} AND {days_between(start, last)}"
     # Detectors with no vote are only quoted, from their recent abnormal days and their failures.
     heard = one_of("detector", [BASELINE_DETECTOR, *settings.alarms.voters])
@@ -49,7 +70,10 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
         "hindcasts": current_models(lake, farms, calibrated, first).select(*KEY, "detector", "hindcast"),
         "attempts": latest_attempts(lake, farms, first),
         "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
-        "cases": _cases_before(lake, here, start, first),
+        "cases": _cases_before(lake, here, min(start, *counted_from.values()), first),
+        "profiles": lake.read(SCORES)
+        .where(f"({_from_days(profiled_from, last)}) AND profile IS NOT NULL")
+        .select(*KEY, "day", "profile"),
     }
     dismissed = verdicts(lake, last).where("verdict = 'false'")
     attachments["dismissals"] = dismissed.join(
@@ -57,7 +81,7 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
     )
     roster = farm_roster(lake, farms)
     rows = scores.select(*KEY, *SCORE_COLUMNS)
-    work = partial(_judge, settings, pd.date_range(first, last))
+    work = partial(_judge, settings, pd.date_range(first, last), dict(rescored_from))
     judged = computed_once(map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5))
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
     changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
@@ -66,12 +90,23 @@ def judge_farms(lake: Lake, farms: list[str], first: pd.Timestamp, last: pd.Time
     others = lake.read(TURBINE_HEALTH).where(f"NOT {here} AND {days}").drop("month")
     writes = (
         (DEVIATIONS, _rows_of(judged, DEVIATIONS), f"{here} AND {days}"),
+        (OPERATING_DEVIATIONS, _rows_of(judged, OPERATING_DEVIATIONS), f"{here} AND {days}"),
+        (ENERGY, _rows_of(judged, ENERGY).coalesce(1), _from_days(counted_from, None)),
         (CASE_HISTORY, history, f"{here} AND as_of >= {literal(first)}"),
         (ALARMS, alarms, changed),
         (NOTICES, notices, changed),
         (TURBINE_HEALTH, _ranked(_rows_of(judged, TURBINE_HEALTH).unionByName(others)), days),
     )
     together(lake.spark, *(partial(lake.replace, *write) for write in writes))
+
+
+def _from_days(firsts: Mapping[str, pd.Timestamp], end: pd.Timestamp | None) -> str:
+    """Return the condition for each farm's days from its own first."""
+    days = pd.Series(firsts)
+    return " OR ".join(
+        f"({one_of('farm_id', farms.index)} AND {days_between(day, end)})"
+        for day, farms in days.groupby(days)
+    )
 
 
 def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestamp) -> DataFrame:
@@ -84,10 +119,12 @@ def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestam
     )
 
 
-def _judge(settings: Settings, nights: pd.DatetimeIndex, group: Group) -> list[pd.DataFrame]:
-    dismissals = group.frame("dismissals")
+def _judge(
+    settings: Settings, nights: pd.DatetimeIndex, rescored_from: Mapping[str, pd.Timestamp], group: Group
+) -> list[pd.DataFrame]:
+    dismissals, farm_id = group.frame("dismissals"), group.info["farm_id"]
     records = FarmRecords(
-        group.info["farm_id"],
+        farm_id,
         group.rows,
         group.frame("data_quality"),
         group.frame("events"),
@@ -99,6 +136,9 @@ def _judge(settings: Settings, nights: pd.DatetimeIndex, group: Group) -> list[p
         group.frame("neighbours").groupby("turbine_id")["neighbour_id"].agg(sorted).to_dict(),
         dict(zip(dismissals["alarm_id"], dismissals["effective_at"], strict=True)),
         group.frame("attempts"),
+        group.frame("profiles"),
+        rescored_from[farm_id],
+        settings.energy.price_at(farm_id),
     )
     if records.data_quality.empty:
         return []

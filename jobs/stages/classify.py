@@ -10,7 +10,13 @@ import pandas as pd
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from ...udfs.classification.episodes import DEVIATION_COLUMNS, SCORE_COLUMNS, Episode, flagged_days
+from ...udfs.classification.episodes import (
+    DEVIATION_COLUMNS,
+    SCORE_COLUMNS,
+    Episode,
+    as_deviations,
+    flagged_days,
+)
 from ...udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods, too_few_events
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.model import Model
@@ -18,7 +24,7 @@ from ...udfs.core.turbine import DAY
 from ..feedback import verdicts
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
-from ..lake.tables.alarms import ALARMS, DEVIATIONS
+from ..lake.tables.alarms import ALARMS, DEVIATIONS, OPERATING_DEVIATIONS
 from ..lake.tables.diagnoses import DIAGNOSES, DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import EVENTS
 from ..lake.tables.models import MODELS, SCORES
@@ -130,7 +136,7 @@ def _classifier(lake: Lake, labels: pd.DataFrame, night: pd.Timestamp) -> tuple[
 
 
 def _days_of(lake: Lake, periods: pd.DataFrame) -> tuple[DataFrame, DataFrame]:
-    """Return each period's rows of `scores` and, with no detector, of `deviations`; and the periods."""
+    """Return each period's rows of `scores` and, with no detector, of both deviations; and the periods."""
     lines = lake.frame(periods.assign(period=range(len(periods))), _PERIODS)
     months = {
         literal(month.date())
@@ -140,8 +146,12 @@ def _days_of(lake: Lake, periods: pd.DataFrame) -> tuple[DataFrame, DataFrame]:
     where = f"{one_of('farm_id', periods['farm_id'])} AND month IN ({', '.join(sorted(months))})"
     scores = lake.read(SCORES).where(f"{where} AND score IS NOT NULL").select(*KEY, *SCORE_COLUMNS)
     deviations = lake.read(DEVIATIONS).where(where).select(*KEY, *DEVIATION_COLUMNS)
+    operating = (
+        lake.read(OPERATING_DEVIATIONS).where(where).select(*KEY, "day", "signal", "value", "normal", "ratio")
+    )
     rows = (
         scores.unionByName(deviations, allowMissingColumns=True)
+        .unionByName(operating, allowMissingColumns=True)
         .join(F.broadcast(lines.select("period", *KEY, "start", "end")), KEY, "inner")
         .where("day >= start AND day < end")
     )
@@ -149,7 +159,8 @@ def _days_of(lake: Lake, periods: pd.DataFrame) -> tuple[DataFrame, DataFrame]:
 
 
 def _episodes(settings: Settings, group: Group) -> Iterator[tuple[dict[str, str], Episode]]:
-    rows, glossary = group.rows, settings.glossary
+    is_measure, glossary = group.rows["value"].notna(), settings.glossary
+    rows = pd.concat([group.rows[~is_measure], as_deviations(group.rows[is_measure])])
     positions = rows.groupby("period").indices
     for period in sorted(group.records("periods"), key=lambda period: period["period"]):
         period_rows = rows.iloc[positions.get(period["period"], [])]

@@ -8,7 +8,7 @@ from ...udfs.core.turbine import DAY
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables import TABLES
-from ..lake.tables.alarms import CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH
+from ..lake.tables.alarms import CASE_HISTORY, DEVIATIONS, ENERGY, OPERATING_DEVIATIONS, TURBINE_HEALTH
 from ..lake.tables.diagnoses import DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import SCADA
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES
@@ -17,7 +17,7 @@ from ..lake.tables.schema import Table
 
 _SMALL_FILE_BYTES = 32 << 20
 _MOST_SMALL_FILES = 4  # in a partition, before it is rewritten
-_DAILY_RESULTS = (DATA_QUALITY, SCORES, DEVIATIONS, TURBINE_HEALTH, CASE_HISTORY)
+_DAILY_RESULTS = (DATA_QUALITY, SCORES, DEVIATIONS, OPERATING_DEVIATIONS, TURBINE_HEALTH, CASE_HISTORY)
 
 
 def is_due(lake: Lake, as_of: pd.Timestamp) -> bool:
@@ -35,9 +35,9 @@ def maintain(lake: Lake) -> dict[str, int]:
     """Apply retention, merge small files, and delete files that no recent version needs."""
     storage, farms = lake.settings.storage, collect(lake.read(FARMS))
     counts = {"months_dropped": 0, "partitions_compacted": 0}
-    for table in (t for t in (SCADA, *_DAILY_RESULTS, DIAGNOSIS_HISTORY, RUNS) if lake.exists(t)):
+    for table in (t for t in (SCADA, *_DAILY_RESULTS, DIAGNOSIS_HISTORY, ENERGY, RUNS) if lake.exists(t)):
         files = collect(lake.files(table))
-        if days := storage.keep_scada_days if table is SCADA else storage.keep_results_days:
+        if days := {SCADA: storage.keep_scada_days, ENERGY: None}.get(table, storage.keep_results_days):
             counts["months_dropped"] += _drop_old_months(lake, table, files, farms, days)
         counts["partitions_compacted"] += _compact(lake, table, files)
     _drop_old_models(lake)

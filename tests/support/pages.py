@@ -53,6 +53,9 @@ def farm_frames():
             expected=level, actual=level + records.scores["residual"], score=0.0, threshold=1.0
         ),
         "deviations": judged.deviations,
+        "operating_deviations": judged.operating_deviations,
+        "energy": judged.energy,
+        "profiles": pd.DataFrame(columns=["turbine_id", "day", "profile"]),
         "data_quality": records.data_quality,
         "events": records.events.assign(remark=ODD, fault_class=None),
         "model_quality": pd.DataFrame([model | {"status": "skipped", "reason": ODD}]),

@@ -3,11 +3,11 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import pandas as pd
 
-Kind = Literal["alarm", "sensor", "farm_shift"]
+Kind = Literal["alarm", "sensor", "farm_shift", "icing"]
 ClearReason = Literal["recovered", "logged_event", "new_baseline", "dismissed", "superseded"]
 
 
@@ -30,6 +30,9 @@ class Case:
     test: str | None = None
     growth: float | None = None
     trip_at: pd.Timestamp | None = None
+    began_at: pd.Timestamp | None = None
+    lost_mwh: float | None = None
+    lost_value: float | None = None
 
     @property
     def subject(self) -> tuple[Kind, str | None, str | None]:
@@ -56,15 +59,23 @@ class Case:
         self.cleared_at, self.clear_reason = night, reason
 
 
-def urgency(kind: str, severity: str, deviation: float | None) -> tuple[str, bool, float]:
+def urgency(kind: str, severity: str, deviation: float | None) -> tuple[int, bool, float]:
     """Return the key that sorts open cases: alarms before notices, and the gravest first."""
-    return kind, severity != "critical", -(deviation or 0)
+    return get_args(Kind).index(kind), severity != "critical", -(deviation or 0)
 
 
 def above_expected(label: str, kelvin: float) -> str:
     """Begin a sentence of evidence. A verb keeps a sensor's number apart from the figure."""
     side = "below" if kelvin < 0 else "above"
     return f"{label}{' is' * label[-1].isdigit()} {abs(kelvin):.1f} K {side} expected"
+
+
+def scored_days(shown: int, counted: int) -> str:
+    if counted == 1 and shown:
+        return "on the last scored day"
+    if shown < counted:
+        return f"on {shown} of the last {counted} scored days"
+    return f"over the last {counted} scored days"
 
 
 def read_cases(rows: pd.DataFrame) -> list[Case]:

@@ -5,11 +5,13 @@ from collections.abc import Container
 import numpy as np
 
 from ..core import robust
+from ..core.arrays import IntArray
+from ..core.measures import DERATING
 from ..core.turbine import DAY
 from . import constants as c
 from .cases import Case, ClearReason
-from .criteria import Findings
 from .evidence import describe_alarm
+from .findings import Findings, Outcome
 from .night import Night
 from .persistence import kth_highest
 
@@ -48,12 +50,22 @@ def _reason_to_clear(night: Night, findings: Findings, case: Case) -> ClearReaso
     since = findings.daily[-max((night.as_of - case.raised_at).days, 1) :, turbine]
     # Days with no data clear nothing. If the hot sensor has died, quiet siblings prove nothing either.
     own = night.farm.columns_for(case.signal)
-    if not (np.isfinite(since[:, own if len(own) else columns]).sum(axis=0) >= c.QUIET_DAYS).any():
+    # Days windy enough to show a ceiling are too rare to wait for a week of them.
+    needed = c.UNWATCHED_DAYS if case.signal == DERATING else c.QUIET_DAYS
+    if not (np.isfinite(since[:, own if len(own) else columns]).sum(axis=0) >= needed).any():
         return None
     has_flared = kth_highest(findings.sudden[:, turbine, columns], 1, c.QUIET_DAYS) > 1
-    if not (findings.ratio[turbine, columns] > c.QUIET_RATIO).any() and not has_flared.any():
+    is_quiet = not (findings.ratio[turbine, columns] > c.QUIET_RATIO).any() and not has_flared.any()
+    if is_quiet and not any(_lingers(found, turbine, columns) for found in findings.of_operation()):
         return "recovered"
     return "new_baseline" if _has_settled(night, findings, case) else None
+
+
+def _lingers(outcome: Outcome, turbine: int, columns: IntArray) -> bool:
+    """A loss shows less on some days, so most of a short test's days must be quiet before it is over."""
+    daily, days = outcome.daily[:, turbine, np.isin(outcome.columns, columns)], outcome.criterion.of_last
+    days = min(days, c.QUIET_DAYS)
+    return bool((kth_highest(daily, (days + 1) // 2, days) > c.QUIET_RATIO).any())
 
 
 def _has_settled(night: Night, findings: Findings, case: Case) -> bool:
@@ -62,10 +74,10 @@ def _has_settled(night: Night, findings: Findings, case: Case) -> bool:
     if night.as_of - case.raised_at < night.settings.settle_days * DAY or case.signal not in farm.signals:
         return False
     columns = farm.columns_of(case.component)
+    never_normal = c.PEAK, c.VERDICT, *c.MEASURES
     for outcome in findings.outcomes:
-        is_unacceptable = outcome.criterion.reference == "first_model" or outcome.criterion.column in (
-            c.PEAK,
-            c.VERDICT,
+        is_unacceptable = (
+            outcome.criterion.reference == "first_model" or outcome.criterion.column in never_normal
         )
         if (
             is_unacceptable

@@ -7,19 +7,22 @@ An origin is one of:
 """
 
 from dataclasses import dataclass
+from math import inf
 from typing import Literal
 
-BASELINE_DETECTOR = "csem"
+BASELINE_DETECTOR, CURVE_DETECTOR = "csem", "power_curve"
+OPERATING_DETECTORS = (CURVE_DETECTOR, "imbalance", "stops")
 LEVEL, HIGH_LOAD, LOW_LOAD, PEAK = "residual", "high_load_residual", "low_load_residual", "peak_residual"
 VERDICT = "is_abnormal"
 ESTIMATE_COLUMNS = (LEVEL, HIGH_LOAD, LOW_LOAD, PEAK)
-# The columns of `scores`, all in K, that are calibrated for each detector's temperatures.
+# The columns of `scores` that are calibrated: in K for a temperature, and else in the measure's unit.
 CALIBRATED_COLUMNS: dict[str, tuple[str, ...]] = {
     BASELINE_DETECTOR: ESTIMATE_COLUMNS,
     "selected_inputs": (LEVEL,),
     "cascaded_sae": (LEVEL,),
     "snapshot": (LEVEL,),
     "combination": ("score",),
+    **dict.fromkeys(OPERATING_DETECTORS, ("score",)),
 }
 
 
@@ -31,6 +34,7 @@ class Criterion:
     unsure. The floor of a test from the first model is `alarms.repair_step`. A series is a
     `column` of the estimate's scores, or of the other voters' where that is None. It is measured from its
     own recent `baseline`, from the present `model`, or from the `first_model` of the same machine.
+    In a test of operation, `column` is the kind of measure, and `floor` has its unit.
     """
 
     name: str
@@ -40,7 +44,7 @@ class Criterion:
     floor: float  # K
     sigmas: float
     span: int  # days
-    reference: Literal["baseline", "model", "first_model"] = "baseline"
+    reference: Literal["baseline", "model", "first_model", "zero"] = "baseline"
 
 
 WORST_DAYS = 0  # as a span: half the 98th percentile of single days, on this turbine or its neighbours
@@ -60,6 +64,62 @@ CRITERIA = (
     Criterion("second opinion", None, 5, 7, 2.5, 4.0, 3),
 )
 
+
+@dataclass(frozen=True)
+class Measure:
+    """How a kind of measure is judged. `per_kelvin` turns the constants in K below into its unit."""
+
+    per_kelvin: float
+    critical: float
+    is_shared: bool = False  # the weather or the grid moves the neighbours' too
+    is_two_sided: bool = False
+
+
+# Chosen: a quarter of the floor stands for a kelvin, as in the test `weeks`.
+MEASURES = {
+    "shortfall": Measure(1.2, 15.0, is_shared=True),
+    "neighbour_shortfall": Measure(3.0, 25.0),
+    "derating": Measure(12.0, inf),
+    "direction": Measure(2.5, 20.0, is_two_sided=True),
+    "wind": Measure(0.8, inf, is_two_sided=True),
+    "pitch": Measure(0.4, 5.0, is_two_sided=True),
+    "blades": Measure(0.2, 2.0),
+    "imbalance": Measure(0.5, 10.0),
+    "stops": Measure(0.7, inf, is_shared=True),
+    "codes": Measure(1.2, inf, is_shared=True),
+}
+# Those that name a cause come first, and lead the evidence. Floors and sigmas: fitted for power, derating and
+# direction, and otherwise chosen above what the healthy turbines of both farms show.
+OPERATING_CRITERIA = (
+    Criterion("derating", "derating", 3, 4, 50.0, 0.0, 1, "zero"),
+    Criterion("yaw", "direction", 5, 7, 10.0, 3.0, 3),
+    Criterion("blades", "blades", 3, 4, 0.8, 4.0, 1),
+    Criterion("blades", "blades", 14, 28, 1.5, 0.0, 1, "zero"),
+    Criterion("pitch", "pitch", 5, 7, 1.5, 4.0, 3),
+    Criterion("power", "shortfall", 7, 10, 4.5, 2.5, 7),
+    Criterion("power", "shortfall", 2, 3, 20.0, 4.0, WORST_DAYS),
+    Criterion("power, months", "shortfall", 14, 28, 6.0, 2.0, 7, "model"),
+    Criterion("power, neighbours", "neighbour_shortfall", 10, 14, 12.0, 3.0, 7),
+    Criterion("phases", "imbalance", 3, 4, 2.0, 4.0, 1),
+    Criterion("phases", "imbalance", 14, 28, 3.0, 2.0, 1, "model"),
+    Criterion("stops", "stops", 4, 7, 2.5, 2.0, WORST_DAYS),
+    Criterion("codes", "codes", 4, 7, 4.5, 2.0, WORST_DAYS),
+)
+# These raise a notice.
+ANEMOMETER = Criterion("anemometer", "wind", 5, 7, 3.0, 2.5, 3)
+ENCODER = Criterion("encoder", "direction", 5, 7, 10.0, 3.0, 3)
+
+# Operation
+BORNE_OUT = 0.5  # of a loss, that its second witness must show; chosen as halfway between fault and sensor
+CLEAR_LOSS = 0.05  # share of a day's energy that is more than the curve's scatter; measured at 2 scatters
+SECTORS = 18  # of wind direction; chosen as the width of a wake
+SECTOR_HOURS = 10  # that a sector needs to outweigh a pair's ratio in all winds; chosen
+CLOCK_DAYS = (7, 28)  # over which a ceiling may recur by the clock: a new limit, and a standing one; chosen
+ABOVE_CEILING = 0.05  # share of rated power, by which an hour must pass a ceiling to show it gone; chosen
+FEWEST_WINDY_HOURS = 2  # that show a ceiling or its absence, for a day to be scored; chosen
+DEAD_PHASE = 30.0  # % of imbalance, at which a generator would have tripped; chosen
+ICED_HOURS, THAWED_DAYS = 4, 2  # in a day, that raise a notice; with none, that clear it; chosen
+
 # The reference
 RECENT_DAYS = 35  # days that a test looks back, however few were scored; chosen
 STILL_THERE_SHARE = 0.25  # latest of a slow test's days, of which one must still show the heat; chosen
@@ -76,9 +136,7 @@ SUPPORT = 2.5  # K that the estimate must show, for another voter's finding to c
 # What widens a threshold, added in quadrature
 NOVELTY_KELVIN = 8.0  # K at a novelty of 1, which is 10 K of outdoor air beyond the training's; fitted
 SHORT_HISTORY_KELVIN = 5.0  # K with no history, falling to 0 at FULL_HISTORY_DAYS; fitted
-SHORT_HISTORY_SCATTER = (
-    0.5  # share added to the scatter, likewise: a model fits its own days too well; fitted
-)
+SHORT_HISTORY_SCATTER = 0.5  # share added to the scatter, likewise, as a model flatters its own days; fitted
 FULL_HISTORY_DAYS = 100  # scored days; chosen as a season
 RELEARNING_DAYS = 20  # baseline days over which `alarms.repair_step` falls to 0 after a repair; chosen
 SEASON_KELVIN = 8.0  # K, with no air temperature and no neighbour; chosen as half a temperate year's swing

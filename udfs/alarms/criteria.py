@@ -1,7 +1,7 @@
 """Putting every series of a farm to the tests in `constants.CRITERIA`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,45 +9,12 @@ from ..core import robust
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from . import constants as c
 from .constants import Criterion
+from .findings import Findings, Outcome
 from .night import Night
+from .operation.criteria import borne_out, tested
 from .persistence import kth_highest, latest, latest_scored
 
 _VOTE = 1.5  # the ratio of a day that a detector's own rule calls abnormal
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One test of the series at `columns`. Arrays are (turbines, columns); `daily` has recent days in front.
-
-    The test fires where `ratio` is above 1, and `daily` is each day's own ratio. `widening` is the threshold
-    over what it would be if nothing were unsure. `allowance` is what was taken off the last day (K).
-    """
-
-    criterion: Criterion
-    columns: IntArray
-    ratio: FloatArray
-    daily: FloatArray
-    threshold: FloatArray
-    widening: FloatArray
-    allowance: FloatArray
-
-
-class Findings:
-    """Every test's outcome, and for every series the highest `ratio` and `daily` of any.
-
-    `sudden` is `daily` of the tests that a few days can fire.
-    """
-
-    def __init__(self, outcomes: list[Outcome], shape: tuple[int, ...]) -> None:
-        self.outcomes, self.ratio = outcomes, np.full(shape, np.nan)
-        self.weeks = next((outcome for outcome in outcomes if outcome.criterion is c.WEEKS), None)
-        self.daily, self.sudden = np.full((2, len(outcomes[0].daily), *shape), np.nan)
-        for outcome in outcomes:
-            at = outcome.columns
-            self.ratio[:, at] = np.fmax(self.ratio[:, at], outcome.ratio)
-            self.daily[..., at] = np.fmax(self.daily[..., at], outcome.daily)
-            if outcome.criterion.count < c.WEEKS.count and outcome.criterion.column == c.LEVEL:
-                self.sudden[..., at] = np.fmax(self.sudden[..., at], outcome.daily)
 
 
 def run_tests(night: Night, offsets: FloatArray) -> Findings:
@@ -58,12 +25,17 @@ def run_tests(night: Night, offsets: FloatArray) -> Findings:
     values = night.counted(night.reference.values) - offsets
     outcomes = [_verdicts(night, values)]
     if night.settings.calibrated:
-        factor = _budget_factor(night) / night.settings.sensitivity
+        factor = budget_factor(night)
         outcomes += [_calibrated(night, values, factor, criterion) for criterion in c.CRITERIA]
+        outcomes += [
+            borne_out(night, tested(night, values, factor, criterion))
+            for criterion in c.OPERATING_CRITERIA
+            if len(night.farm.measure_columns(criterion.column))
+        ]
     return Findings(outcomes, offsets.shape)
 
 
-def _budget_factor(night: Night) -> FloatArray:
+def budget_factor(night: Night) -> FloatArray:
     """Return (turbines, 1): the multiple of the thresholds at which a turbine's sensors share the budget."""
     farm = night.farm
     levels = farm.estimate_columns(c.LEVEL)
@@ -72,7 +44,9 @@ def _budget_factor(night: Night) -> FloatArray:
     )
     # A turbine with few sensors keeps the floors, below which a deviation is not worth a visit.
     rate = c.CALIBRATED_RATE * np.maximum(watched / c.CALIBRATED_SIGNALS, 1)
-    return ((rate / night.settings.false_alarms_per_year) ** (1 / c.TAIL_EXPONENT))[:, None]
+    return ((rate / night.settings.false_alarms_per_year) ** (1 / c.TAIL_EXPONENT))[
+        :, None
+    ] / night.settings.sensitivity
 
 
 def _calibrated(night: Night, values: FloatArray, factor: FloatArray, criterion: Criterion) -> Outcome:
@@ -91,16 +65,12 @@ def _calibrated(night: Night, values: FloatArray, factor: FloatArray, criterion:
     threshold, widening = _threshold(night, criterion, at, chosen, factor)
     ratio = (level - kth_highest(np.where(chosen, nearby, np.nan), count, of_last)) / threshold
     daily = (excess - nearby) / threshold
+    outcome = Outcome(criterion, at, ratio, daily, threshold, widening, (nearby + allowed)[-1])
     if criterion.column is None:
         support = _support(night, values, at)
-        ratio, daily = _at_most(ratio, robust.median(latest(support, of_last))), _at_most(daily, support)
-    elif c.BASELINE_DETECTOR not in night.settings.voters:
-        ratio, daily = ratio * np.nan, daily * np.nan
-    return Outcome(criterion, at, ratio, daily, threshold, widening, (nearby + allowed)[-1])
-
-
-def _at_most(ratio: FloatArray, limit: FloatArray) -> FloatArray:
-    return np.where(limit < ratio, limit, ratio)
+        return outcome.at_most(robust.median(latest(support, of_last)), support)
+    is_heard = c.BASELINE_DETECTOR in night.settings.voters
+    return outcome if is_heard else replace(outcome, ratio=ratio * np.nan, daily=daily * np.nan)
 
 
 def _normal(night: Night, criterion: Criterion) -> FloatArray:

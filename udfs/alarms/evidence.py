@@ -7,18 +7,27 @@ from ..core import robust
 from ..core.arrays import FloatArray
 from ..core.turbine import DAY
 from . import constants as c
-from .cases import Case, above_expected
-from .criteria import Findings, Outcome
+from .cases import Case, above_expected, scored_days
+from .findings import Findings, Outcome
 from .night import Night
 from .notices.steps import sensor_step
+from .operation.evidence import describe_measure, finding
 from .persistence import latest_scored
 
 _WHEN = {c.HIGH_LOAD: " at high load", c.PEAK: " in its hottest two hours"}
+# Measures whose figures another's sentences already give.
+_TOLD_WITH: dict[str | None, tuple[str, ...]] = {
+    "direction": ("shortfall", "neighbour_shortfall"),
+    "shortfall": ("neighbour_shortfall",),
+}
 
 
 def describe_alarm(night: Night, findings: Findings, case: Case) -> None:
     """Set the signal, test, severity and evidence from the test that is furthest over its threshold."""
     farm, turbine = night.farm, night.position[case.turbine_id or ""]
+    if case.began_at is None:
+        case.began_at = min(_onset(night, findings, case), case.raised_at)
+    farm.operation.losses.add_to(case, night.as_of)
     tested = [
         (float(outcome.ratio[turbine, place]), outcome, int(place))
         for outcome in findings.outcomes
@@ -30,12 +39,12 @@ def describe_alarm(night: Night, findings: Findings, case: Case) -> None:
     same = [t for t in tested if farm.series[t[1].columns[t[2]]].signal == case.signal]
     if not (candidates := firing or [t for t in same if t[1] is findings.weeks] or same):
         return
-    # A test of the whole day is the plainest to read, and the estimate's are those that are charted.
-    _, outcome, place = max(
-        candidates,
-        key=lambda t: (t[1].criterion.column == c.LEVEL, t[1].criterion.column in c.ESTIMATE_COLUMNS, t[0]),
-    )
+    _, outcome, place = max(candidates, key=lambda t: (_plainness(t[1].criterion), t[0]))
     series = farm.series[outcome.columns[place]]
+    if (series.signal != case.signal) and farm.glossary[series.signal].unit != farm.glossary[
+        case.signal
+    ].unit:
+        case.deviation = None
     voters = {farm.series[found.columns[at]].detector for _, found, at in firing}
     case.detectors = ",".join(
         sorted(voters | _agreeing(night, case, turbine) | set(filter(None, case.detectors.split(","))))
@@ -43,16 +52,44 @@ def describe_alarm(night: Night, findings: Findings, case: Case) -> None:
     case.signal, case.test = series.signal, outcome.criterion.name if firing else case.test
     if series.column == c.VERDICT:
         parts = [_own_rule(night, outcome, turbine, place)]
+    elif outcome.criterion.column in c.MEASURES:
+        parts = describe_measure(night, case, outcome, place, is_firing=bool(firing))
     else:
         parts = _temperature(night, case, outcome, place, is_firing=bool(firing))
+    told = {outcome.criterion.column, *_TOLD_WITH.get(outcome.criterion.column, ())}
+    for _, other, at in firing:
+        if (kind := other.criterion.column) in c.MEASURES and kind not in told:
+            parts.append(f"also {finding(night, turbine, other, at)[2]}")
+            told |= {kind, *_TOLD_WITH.get(kind, ())}
+    if (case.lost_mwh or 0) >= 0.05 and case.component == "rotor":
+        worth = "" if case.lost_value is None else f", worth {case.lost_value:,.0f}"
+        parts.append(f"{case.lost_mwh:,.1f} MWh lost since {case.began_at:%Y-%m-%d}{worth}")
     case.evidence = "; ".join(parts)
+
+
+def _plainness(criterion: c.Criterion) -> tuple[bool, bool, int]:
+    """A temperature's whole day is the plainest to read, then what is charted, then what names a cause."""
+    kinds = [test.column for test in c.OPERATING_CRITERIA]
+    order = len(kinds) - kinds.index(criterion.column) if criterion.column in kinds else 0
+    return criterion.column == c.LEVEL, criterion.column in c.ESTIMATE_COLUMNS, order
+
+
+def _onset(night: Night, findings: Findings, case: Case) -> pd.Timestamp:
+    """Return the recent day from which the component's days have added most to a running sum of ratios."""
+    turbine, columns = night.position[case.turbine_id or ""], night.farm.columns_of(case.component)
+    firing = columns[findings.ratio[turbine, columns] > 1]
+    daily = np.fmax.reduce(findings.daily[:, turbine, firing], axis=1, initial=np.nan)
+    gains = np.cumsum(np.nan_to_num(np.clip(daily, 0, 1.5) - c.BORNE_OUT)[::-1])
+    return night.as_of - (int(gains.argmax()) + 1) * DAY
 
 
 def _own_rule(night: Night, outcome: Outcome, turbine: int, place: int) -> str:
     series, daily = night.farm.series[outcome.columns[place]], outcome.daily[:, turbine, place]
     days = daily[latest_scored(daily, outcome.criterion.of_last)]
     label = night.farm.glossary[series.signal].label
-    return f"{label} abnormal by the rule of {series.detector} {_days(int((days > 1).sum()), len(days))}"
+    return (
+        f"{label} abnormal by the rule of {series.detector} {scored_days(int((days > 1).sum()), len(days))}"
+    )
 
 
 def _temperature(night: Night, case: Case, outcome: Outcome, place: int, is_firing: bool) -> list[str]:
@@ -69,7 +106,7 @@ def _temperature(night: Night, case: Case, outcome: Outcome, place: int, is_firi
     kelvin = float(robust.median(residuals[-len(daily) :][shown]))
     if np.isnan(kelvin):
         kelvin = float(robust.median(night.reference.values[-len(daily) :, turbine, charted][shown]))
-    label, days = farm.glossary[series.signal].label, _days(int(shown.sum()), int(counted.sum()))
+    label, days = farm.glossary[series.signal].label, scored_days(int(shown.sum()), int(counted.sum()))
     parts = [f"{above_expected(label, kelvin)}{_WHEN.get(series.column, '')} {days}"]
     drift = float(farm.drift[turbine, charted]) if criterion.reference == "first_model" else 0.0
     if drift >= 0.5:
@@ -92,16 +129,6 @@ def _temperature(night: Night, case: Case, outcome: Outcome, place: int, is_firi
     if level >= 0 and sensor_step(night, turbine, level) > 0:
         parts.append("it rose alone and in one step, so check the sensor too")
     return parts
-
-
-def _days(shown: int, counted: int) -> str:
-    if counted == 1 and shown:
-        return "on the last scored day"
-    return (
-        f"on {shown} of the last {counted} scored days"
-        if shown < counted
-        else f"over the last {counted} scored days"
-    )
 
 
 def _outlook(night: Night, case: Case, turbine: int, column: int) -> list[str]:

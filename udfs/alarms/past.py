@@ -8,13 +8,14 @@ import pandas as pd
 from ..core.arrays import BoolArray, IntArray
 from ..core.turbine import DAY
 from .cases import Case
-from .constants import ONSET_DAYS, PRE_FAILURE_DAYS, SETTLED_DAYS, VERDICT
+from .constants import BASELINE_GAP_DAYS, ONSET_DAYS, PRE_FAILURE_DAYS, SETTLED_DAYS, VERDICT
 from .inputs.farm import Farm
 from .settings import AlarmSettings
 
 
 class Past:
-    """Arrays are (turbines, series), and hold places in the window. `unhealthy` has days in front.
+    """Arrays are (turbines, series), and hold places in the window. `unhealthy` has days in front,
+    as has `settled`, which marks the healthy days that a baseline may use.
 
     `restart` is the first day of the present baseline, after a repair, a dismissal or an accepted step.
     `restarted_by` says which. `first_counted` is the first day that no ended case or logged event has closed.
@@ -34,10 +35,14 @@ class Past:
         self.logged: dict[tuple[str, str | None], pd.Timestamp] = {}
         self._apply_events()
         for case in cases:
-            if case.turbine_id in self._farm.position and not (
-                case.cleared_at and case.cleared_at <= self.start
-            ):
+            is_over = case.cleared_at and case.cleared_at <= self.start
+            if case.turbine_id in self._farm.position and case.kind != "icing" and not is_over:
                 self._apply_case(case)
+        # After an accepted step or a dismissal, the latest days are all that there is of the new level.
+        self.is_vouched = np.isin(self.restarted_by, ("new_baseline", "dismissed"))
+        day = np.arange(settings.window_days)[:, None, None]
+        is_old = day < settings.window_days - BASELINE_GAP_DAYS
+        self.settled = ~self.unhealthy & (is_old | (self.is_vouched & (day < self.first_counted)))
 
     def day(self, instant: pd.Timestamp) -> int:
         """Return the place in the window of the day that holds an instant; 0 if it is earlier."""

@@ -3,9 +3,11 @@
 Daily arrays are (days, turbines, series) over the night's window, and the others (turbines, series).
 """
 
+from functools import partial
+
 import numpy as np
 
-from ..core import robust
+from ..core import measures, robust
 from ..core.arrays import BoolArray, FloatArray
 from ..core.channels import weather_channel
 from . import constants as c
@@ -24,14 +26,9 @@ class Reference:
     """
 
     def __init__(self, farm: Farm, window: slice, past: Past, settings: AlarmSettings) -> None:
-        self.values = values = farm.values[window]
-        day = np.arange(len(values))[:, None, None]
-        healthy = np.isfinite(values) & ~past.unhealthy
-        # After an accepted step or a dismissal, the latest days are all that there is of the new level.
-        is_vouched = np.isin(past.restarted_by, ("new_baseline", "dismissed"))
-        settled = healthy & (
-            (day < len(values) - c.BASELINE_GAP_DAYS) | (is_vouched & (day < past.first_counted))
-        )
+        self.values = values = _with_comparisons(farm, window, past)
+        day, is_vouched = np.arange(len(values))[:, None, None], past.is_vouched
+        healthy, settled = np.isfinite(values) & ~past.unhealthy, np.isfinite(values) & past.settled
         # A peak is measured from its own day's level, so a repair leaves it be.
         restart = past.restart.copy()
         peaks = farm.estimate_columns(c.PEAK)
@@ -42,7 +39,9 @@ class Reference:
         is_repaired = (restart > 0) & ~is_vouched
         self.baseline = np.where(
             is_repaired,
-            np.minimum(baseline * np.minimum(days / c.LEARNING_DAYS, 1), settings.repair_step),
+            np.minimum(
+                baseline * np.minimum(days / c.LEARNING_DAYS, 1), settings.repair_step * farm.per_kelvin
+            ),
             baseline,
         )
         relearning = (
@@ -67,6 +66,23 @@ class Reference:
         self.shortfall = np.clip(1 - history / min(c.FULL_HISTORY_DAYS, settings.baseline_days), 0, 1)
 
 
+def _with_comparisons(farm: Farm, window: slice, past: Past) -> FloatArray:
+    """Return the window's values, with those that are measured from this night's usual days of each pair."""
+    values, pairs = farm.values[window], farm.operation.pairs
+    if farm.place_of(measures.WIND) is None:
+        return values
+    values, day = values.copy(), np.arange(len(values))[:, None]
+    for signal, sign, compare in (
+        (measures.WIND, 1, partial(pairs.excess, "wind")),
+        (measures.NEIGHBOUR_SHORTFALL, -1, partial(pairs.excess, "power")),
+        (measures.DIRECTION, 1, pairs.turn),
+    ):
+        at = farm.place_of(signal)
+        usual = past.settled[..., at] & (day >= past.restart[:, at])
+        values[..., at] = sign * compare(window, ~past.unhealthy[..., at], usual)
+    return values
+
+
 def _scatter(
     farm: Farm, deviation: FloatArray, corrected: FloatArray, settled: BoolArray
 ) -> dict[int, FloatArray]:
@@ -83,14 +99,16 @@ def _scatter(
         for v in (np.nan_to_num(views), np.isfinite(views))
     )
     days, scatter = settled.sum(axis=0), {}
-    for span in sorted({criterion.span for criterion in c.CRITERIA} - {c.WORST_DAYS}):
+    for span in sorted(
+        {criterion.span for criterion in (*c.CRITERIA, *c.OPERATING_CRITERIA)} - {c.WORST_DAYS}
+    ):
         inside = count[span:] - count[:-span]
         means = np.where(3 * inside >= span, (total[span:] - total[:-span]) / np.maximum(inside, 1), np.nan)
         low, high = robust.quantiles(means, (0.16, 0.84))
         own = np.where(days >= c.LEARNING_DAYS // 2, np.fmin(*(high - low)) / 2, np.nan)
         nearby = farm.neighbours_median(own[None])[0]
         # A few days may have been lucky, so a signal is not taken as steadier than its neighbours'.
-        prior = np.where(np.isnan(nearby), c.UNKNOWN_SCATTER * span**-0.25, nearby)
+        prior = np.where(np.isnan(nearby), c.UNKNOWN_SCATTER * farm.per_kelvin * span**-0.25, nearby)
         weight = np.isfinite(own) * days / (days + c.PRIOR_DAYS)
         scatter[span] = np.sqrt(weight * np.nan_to_num(own) ** 2 + (1 - weight) * np.fmax(own, prior) ** 2)
     worst = robust.quantiles(np.where(settled, deviation, np.nan), (0.98,))[0] / 2

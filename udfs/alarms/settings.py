@@ -2,10 +2,16 @@
 
 from enum import StrEnum
 
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat
 
 from ..core.settings import SettingsGroup
-from .constants import BASELINE_DETECTOR, BASELINE_GAP_DAYS, CALIBRATED_COLUMNS, CALIBRATED_RATE
+from .constants import (
+    BASELINE_DETECTOR,
+    BASELINE_GAP_DAYS,
+    CALIBRATED_COLUMNS,
+    CALIBRATED_RATE,
+    OPERATING_DETECTORS,
+)
 
 
 class Verdict(StrEnum):
@@ -26,7 +32,9 @@ class AlarmSettings(SettingsGroup):
     sensitivity: float = Field(
         1.0, ge=0.25, le=4, description="Divides the thresholds: higher warns sooner, and more often falsely."
     )
-    voters: list[str] = Field(["csem", "limits"], description="The detectors that can raise an alarm.")
+    voters: list[str] = Field(
+        ["csem", "limits", *OPERATING_DETECTORS], description="The detectors that can raise an alarm."
+    )
     calibrated: bool = Field(
         True, description="False: each voter's own rule decides, with no baseline and no neighbours."
     )
@@ -53,3 +61,11 @@ class AlarmSettings(SettingsGroup):
     def window_days(self) -> int:
         """How far back a night looks."""
         return self.baseline_days + BASELINE_GAP_DAYS
+
+
+class EnergySettings(SettingsGroup):
+    price_per_mwh: float | None = Field(None, ge=0, description="What a lost MWh is worth. Unset: no money.")
+    farm_prices: dict[str, NonNegativeFloat] = Field({}, description="By farm, a price in place of that.")
+
+    def price_at(self, farm_id: str) -> float | None:
+        return self.farm_prices.get(farm_id, self.price_per_mwh)

@@ -127,6 +127,6 @@ class Classifier:
         ranked = sorted(credit, key=lambda signal: -credit[signal])[:_MOST_DRIVERS]
         parts = []
         for signal in (s for s in ranked if credit[s] > max(0, _SMALLEST_DRIVER * credit[ranked[0]])):
-            channel = self._glossary[signal]
-            parts.append(f"{channel.label} {latest[signal]:+.1f}{unit_of(channel).replace('K', ' K')}")
+            unit = unit_of(channel := self._glossary[signal])
+            parts.append(f"{channel.label} {latest[signal]:+.1f}{unit if unit in '%°' else ' ' + unit}")
         return ", ".join(parts) or None

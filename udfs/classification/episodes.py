@@ -1,17 +1,21 @@
 """The flagged days of one alarm or failure, in units that mean the same on every turbine."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..alarms.constants import BASELINE_DETECTOR
+from ..alarms.constants import BASELINE_DETECTOR, OPERATING_DETECTORS
+from ..core import measures
 from ..core.arrays import FloatArray
 from ..core.channels import Channel, Glossary
 
 SCORE_COLUMNS = ["day", "detector", "signal", "score", "threshold", "is_abnormal", "actual", "residual"]
 DEVIATION_COLUMNS = ["day", "signal", "deviation", "neighbour_deviation", "ratio"]
+# These tell a sensor or the weather from a fault, and are too noisy to tell one fault from another.
+_UNTELLING = (measures.ICING, measures.WIND, measures.NEIGHBOUR_SHORTFALL)
 
 # Whose residual stands for a signal, best first. `combination` follows a temperature's drift, and
 # `selected_inputs` may explain a loss of power by the currents.
@@ -26,12 +30,14 @@ class Episode:
 
     `deviations` are in `unit_of` the signal. `size` is each day's largest among the component's
     flagged signals. `levels` are the measured values, and the autoencoder's error over its threshold.
+    `strength` adds up how far the days passed the alarms' thresholds; NaN if none of them was judged.
     """
 
     component: str
     deviations: pd.DataFrame
     levels: pd.DataFrame
     size: FloatArray
+    strength: float = math.nan
 
     def __len__(self) -> int:
         return len(self.size)
@@ -39,7 +45,16 @@ class Episode:
 
 def unit_of(channel: Channel) -> str:
     """Return the unit of a deviation. Whatever grows with the machine is a percentage of the estimate."""
+    if measures.kind_of(channel.name):
+        return channel.unit
     return "K" if channel.is_temperature else "°" if channel.unit == "°" else "%"
+
+
+def as_deviations(operating: pd.DataFrame) -> pd.DataFrame:
+    """Give rows of `operating_deviations` the columns of `deviations`."""
+    return operating.assign(
+        deviation=operating["value"] - operating["normal"].fillna(0), neighbour_deviation=0.0
+    )
 
 
 def flagged_days(
@@ -54,6 +69,7 @@ def flagged_days(
 
     `deviations` begin with the first night, so a failure before it is learned from the scores alone.
     """
+    scores, deviations = (rows[~rows["signal"].isin(_UNTELLING)] for rows in (scores, deviations))
     days = pd.Index(scores["day"].unique()).sort_values()
     signals = pd.Index(glossary.ordered({*scores["signal"].unique(), *deviations["signal"].unique()}))
     channels = [glossary[signal] for signal in signals]
@@ -74,9 +90,14 @@ def flagged_days(
             level[lacking] = grid(rows, rows["actual"])[lacking]
     expected = np.abs(level - residual)
     deviation = np.where(units == "%", 100 * residual / np.where(expected > 0, expected, np.nan), residual)
+    of_operation = scores[scores["detector"].isin(OPERATING_DETECTORS)]
+    deviation = np.where(
+        [bool(measures.kind_of(s)) for s in signals], grid(of_operation, of_operation["score"]), deviation
+    )
     corrected = grid(deviations, deviations["deviation"] - deviations["neighbour_deviation"].fillna(0))
     is_judged = np.isfinite(corrected)
     deviation = np.where(is_judged, corrected, deviation)
+    deviation = np.where(signals == measures.DIRECTION, np.abs(deviation), deviation)
     errors = scores[(scores["signal"] == _AUTOENCODER_ERROR) & (scores["detector"] == "cascaded_sae")]
     level = np.where(
         signals == _AUTOENCODER_ERROR, grid(errors, errors["score"] / errors["threshold"]), level
@@ -84,13 +105,13 @@ def flagged_days(
 
     flagged = np.zeros(deviation.shape, bool)
     for name in set(voters) & set(by_detector):
-        abnormal = grid(by_detector[name], by_detector[name]["is_abnormal"]) == 1
-        if name == BASELINE_DETECTOR:
-            abnormal &= (units != "K") | (deviation > 0)
-            abnormal = np.where(is_judged, grid(deviations, deviations["ratio"]) > 1, abnormal)
-        flagged |= abnormal
+        flagged |= grid(by_detector[name], by_detector[name]["is_abnormal"]) == 1
+    ratio = grid(deviations, deviations["ratio"])
+    flagged = np.where(is_judged, ratio > 1, flagged & ((units != "K") | (deviation > 0)))
     flagged &= np.array([channel.component == component for channel in channels], bool)
     size = np.where(flagged, np.nan_to_num(np.abs(deviation)), 0).max(axis=1, initial=0)
     kept = np.flatnonzero(size > 0)[-most:]
     frames = (pd.DataFrame(v[kept], columns=signals).dropna(axis=1, how="all") for v in (deviation, level))
-    return Episode(component, next(frames), next(frames), size[kept])
+    passed = np.fmax.reduce(np.where(flagged, ratio, np.nan)[kept], axis=1, initial=np.nan) - 1
+    strength = float(np.nansum(passed)) if np.isfinite(passed).any() else math.nan
+    return Episode(component, next(frames), next(frames), size[kept], strength)

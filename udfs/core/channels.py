@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import Field
 
+from .measures import KINDS, kind_of
 from .settings import SettingsGroup
 
 COMPONENTS = ("gearbox", "generator", "transformer", "hydraulics", "main_bearing", "converter", "rotor")
@@ -88,6 +89,12 @@ _KNOWN = (
 )
 KNOWN_CHANNELS = {channel.name: channel for channel in _KNOWN}
 _POSITION = {name: position for position, name in enumerate(KNOWN_CHANNELS)}
+PHASE_CHANNELS = tuple(f"current_{n}" for n in "123")
+DIRECTION_CHANNELS = ("nacelle_direction", "wind_direction")  # the first that a turbine has is compared
+# These are never guessed, so that one blade's column can still stand for `pitch_angle`.
+BLADE_CHANNELS = {
+    f"pitch_angle_{n}": Channel(f"pitch_angle_{n}", f"pitch of blade {n}", "°", -15, 125) for n in "123"
+}
 
 
 def speed_channel(present: Container[str]) -> str:
@@ -120,13 +127,15 @@ class Glossary:
 
     def __init__(self, custom: Mapping[str, ChannelSettings] | None = None) -> None:
         self.custom_names = tuple(custom or ())
-        self._channels = dict(KNOWN_CHANNELS)
+        self._channels = KNOWN_CHANNELS | BLADE_CHANNELS
         for name, changes in (custom or {}).items():
             self._channels[name] = replace(self[name], **changes.model_dump(exclude_none=True))
 
     def __getitem__(self, name: str) -> Channel:
         if name in self._channels:
             return self._channels[name]
+        if kind := kind_of(name):
+            return Channel(name, *KINDS[kind], component=name.rpartition(".")[0])
         label = name.removesuffix("_temp").replace("_", " ")
         if not name.endswith("_temp"):
             return Channel(name, label)

@@ -37,7 +37,8 @@ class TurbineData:
     `frame` has a float32 column for each channel with any value. Gaps, impossible values and stuck
     sensors are NaN, and so, in training, is the time around a component's failures and alarms.
     `usable` marks the rows of normal production. The other rows keep their values, because a
-    model with memory has to see a stop to expect the cooling.
+    model with memory has to see a stop to expect the cooling. `log` has its stops, curtailments,
+    exclusions and notes, as rows of `events`.
     """
 
     turbine: Turbine
@@ -45,6 +46,7 @@ class TurbineData:
     usable: BoolArray
     step: pd.Timedelta
     glossary: Glossary = field(default_factory=Glossary)
+    log: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def steps_per_day(self) -> int:
@@ -80,6 +82,17 @@ class TurbineData:
             n for n, column in self._columns.items() if np.isfinite(column[self.usable]).sum() > needed
         )
         return self.glossary.ordered(present)
+
+    def during(self, kind: str) -> BoolArray:
+        """Mark the rows that overlap a logged event of this kind. One with no end is still going on."""
+        if self.log.empty:
+            return np.zeros(len(self.frame), bool)
+        events, index = self.log[self.log["kind"] == kind], self.frame.index
+        start, end = (pd.to_datetime(events[name], utc=True) for name in ("started_at", "ended_at"))
+        first = index.searchsorted(start - self.step, "right")
+        last = np.where(end.isna(), len(index), index.searchsorted(end.fillna(start)))
+        begun, ended = (np.bincount(at[first < last], minlength=len(index) + 1) for at in (first, last))
+        return np.cumsum(begun - ended)[:-1] > 0
 
     def between(self, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "TurbineData":
         """Return the days from midnight `start` up to, and without, midnight `end`."""

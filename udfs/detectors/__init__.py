@@ -17,6 +17,7 @@ class Registration:
     class_name: str
     uses_peers: bool = False
     memory_days: int = 0
+    scores_idle_days: bool = False
 
 
 # The name is also the detector's folder and its section of the settings.
@@ -27,6 +28,9 @@ DETECTORS = {
     "snapshot": Registration("Snapshot", uses_peers=True, memory_days=MONTH_DAYS - 1),
     "selected_inputs": Registration("SelectedInputs"),
     "limits": Registration("Limits"),
+    "power_curve": Registration("PowerCurve", uses_peers=True, scores_idle_days=True),
+    "imbalance": Registration("Imbalance"),
+    "stops": Registration("Stops", scores_idle_days=True),
 }
 
 

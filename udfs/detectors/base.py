@@ -36,6 +36,7 @@ SCORE_COLUMNS = [
     "samples",
     "exceedances",
     "note",
+    "profile",
 ]
 
 SettingsT = TypeVar("SettingsT", bound=SettingsGroup)
@@ -95,6 +96,6 @@ def score_frame(days: pd.DatetimeIndex, signals: Sequence[str], **columns: Any) 
     keep = np.isfinite(np.broadcast_to(columns["score"], shape))
     keep[:WARM_UP_DAYS] = False
     day, signal = np.nonzero(keep)
-    given: dict[str, Any] = {"note": None} | columns
+    given: dict[str, Any] = {"note": None, "profile": None} | columns
     cells = {name: np.broadcast_to(given.get(name, np.nan), shape)[keep] for name in SCORE_COLUMNS[2:]}
     return pd.DataFrame({"day": days[day], "signal": np.array(signals, object)[signal], **cells})

@@ -6,9 +6,12 @@ from ..core.settings import SettingsGroup
 from .cascaded_sae.settings import CascadedSaeSettings
 from .combination.settings import CombinationSettings
 from .csem.settings import CsemSettings
+from .imbalance.settings import ImbalanceSettings
 from .limits.settings import LimitsSettings
+from .power_curve.settings import PowerCurveSettings
 from .selected_inputs.settings import SelectedInputsSettings
 from .snapshot.settings import SnapshotSettings
+from .stops.settings import StopsSettings
 
 
 class DetectorSettings(SettingsGroup):
@@ -18,3 +21,6 @@ class DetectorSettings(SettingsGroup):
     snapshot: SnapshotSettings = Field(default_factory=SnapshotSettings)
     selected_inputs: SelectedInputsSettings = Field(default_factory=SelectedInputsSettings)
     limits: LimitsSettings = Field(default_factory=LimitsSettings)
+    power_curve: PowerCurveSettings = Field(default_factory=PowerCurveSettings)
+    imbalance: ImbalanceSettings = Field(default_factory=ImbalanceSettings)
+    stops: StopsSettings = Field(default_factory=StopsSettings)

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..core.channels import PHASE_CHANNELS
 from ..core.events import REPAIR_EVENTS
+from ..core.measures import IMBALANCE
 from ..core.turbine import DAY, TurbineData
 from .settings import TrainingSettings
 
@@ -32,9 +34,12 @@ def unhealthy_periods(events: pd.DataFrame, cases: pd.DataFrame, settings: Train
         if e.kind in REPAIR_EVENTS
     ]
     periods += [
-        (c.component, c.signal if c.kind == "sensor" else None, c.raised_at - before, c.cleared_at)
+        (c.component, signal, c.raised_at - before, c.cleared_at)
         for c in cases.itertuples()
         if getattr(c, "clear_reason", None) != "dismissed"
+        for signal in (
+            [c.signal] if c.kind == "sensor" else [None, *PHASE_CHANNELS * (c.signal == IMBALANCE)]
+        )
     ]
     return pd.DataFrame(periods, columns=["component", "signal", "start", "end"])
 

@@ -20,7 +20,7 @@ ROW_REASONS = ("gap", "repeated_row", "missing_value", "excluded", "low_wind", "
 # These blank a value and leave the rest of its row in use.
 VALUE_REASONS = ("impossible_value", "stuck_sensor")
 _EVENT_REASONS = {"exclusion": "excluded", "stop": "stop", "curtailment": "curtailment"}
-SCREENING_EVENTS = tuple(_EVENT_REASONS)
+LOGGED_KINDS = (*_EVENT_REASONS, "note")  # of event, that go with a turbine's signals
 _FEWEST_REPEATED_CHANNELS = 3
 
 
@@ -77,19 +77,17 @@ def screen(
     stuck = _stuck(column, len(grid), step, turbine, settings, glossary)
     values[stuck] = np.nan
     flags |= _operating_flags(column, len(grid), turbine, settings)
-    flags["excluded"] = np.zeros(len(grid), bool)
-    for event in [] if events is None else events.itertuples():
-        if event.kind in _EVENT_REASONS:
-            flags[_EVENT_REASONS[event.kind]][_touched(grid, step, event.started_at, event.ended_at)] = True
+    usable, log = np.ones(len(grid), bool), pd.DataFrame() if events is None else events
+    data = TurbineData(turbine, pd.DataFrame(values, grid, names), usable, step, glossary, log)
+    for kind, reason in _EVENT_REASONS.items():
+        flags[reason] = flags.get(reason, False) | data.during(kind)
 
-    usable = np.ones(len(grid), bool)
     for reason in ROW_REASONS:
         flags[reason] &= usable
         usable &= ~flags[reason]
     impossible_steps = np.zeros(values.shape, bool)
     row, channel = np.nonzero(impossible)
     impossible_steps[slots[row], channel] = True
-    data = TurbineData(turbine, pd.DataFrame(values, grid, names), usable, step, glossary)
     return Screened(data, flags, {"impossible_value": impossible_steps, "stuck_sensor": stuck})
 
 
@@ -190,8 +188,3 @@ def _operating_flags(
         "stop": idle,
         "curtailment": pitched_out | held_at_limit | far_below_curve,
     }
-
-
-def _touched(grid: pd.DatetimeIndex, step: pd.Timedelta, start: pd.Timestamp, end: pd.Timestamp) -> slice:
-    """Return the steps that overlap an event. One with no end is still going on."""
-    return slice(grid.searchsorted(start - step, "right"), None if pd.isna(end) else grid.searchsorted(end))

@@ -13,7 +13,7 @@ from ..core.turbine import DAY, Turbine
 from .randomness import Clock, Dice
 
 MOST_FAULTS_PER_YEAR = 8
-DISTURBANCE_KINDS = ("sensor_step", "stuck_sensor", "farm_shift")
+DISTURBANCE_KINDS = ("sensor_step", "stuck_sensor", "farm_shift", "sensor_gain", "icing")
 _DAYS_TO_FAILURE, _DAYS_TO_REPAIR = (18, 56), (1, 4)
 
 
@@ -22,7 +22,8 @@ class FaultKind:
     """What a fault of size 1 does just before it fails.
 
     Temperatures are in K at a typical load, pressure in bar and yaw error in degrees.
-    Power, currents and voltages are shares of their healthy value.
+    Power, currents and voltages are shares of their healthy value. `ceiling` is a share of rated power,
+    and `trips` the chance that a row is a stop.
     """
 
     component: str
@@ -50,6 +51,15 @@ FAULT_KINDS = {
     "main_bearing_wear": FaultKind("main_bearing", {"main_bearing_temp": 10}),
     "yaw_misalignment": FaultKind("rotor", {"yaw_error": 20}),
     "power_loss": FaultKind("rotor", {"power": -0.2}),
+}
+# A seed's faults must stay the same, so that a released lake's fleet can be extended.
+DRAWN_KINDS = tuple(FAULT_KINDS)
+FAULT_KINDS |= {
+    "vane_offset": FaultKind("rotor", {"wind_direction": 20}),
+    "derating": FaultKind("rotor", {"ceiling": -0.4}),
+    "pitch_offset": FaultKind("rotor", {"pitch_angle": 4, "power": -0.04}),
+    "current_imbalance": FaultKind("generator", _IMBALANCE),
+    "frequent_stops": FaultKind("turbine", {"trips": 0.08}),
 }
 
 
@@ -95,6 +105,7 @@ class Disturbance:
 
     A `sensor_step` adds `size` on one turbine, and a `stuck_sensor` holds its reading.
     A `farm_shift` adds `size` on every turbine of the farm. With no `end`, it lasts.
+    A `sensor_gain` adds the share `size` of the reading. `icing` takes that share, in freezing air.
     """
 
     kind: str
@@ -109,9 +120,9 @@ class Disturbance:
         if self.kind not in DISTURBANCE_KINDS:
             raise InputError(f'"{self.kind}" is no disturbance. Choose from {", ".join(DISTURBANCE_KINDS)}.')
         if (self.kind == "farm_shift") != (self.turbine_id is None):
-            raise InputError(
-                "Give a turbine_id for a sensor_step or stuck_sensor, and none for a farm_shift."
-            )
+            raise InputError("Give a turbine_id for a disturbance of one turbine, and none for a farm_shift.")
+        if self.kind in ("sensor_gain", "icing") and not abs(self.size) <= 1:
+            raise InputError(f"{self.kind} has size {self.size:g}. Give a share, such as 0.1.")
         _check_period(self.kind, self.start, self.end)
 
     def touches(self, turbine: Turbine) -> bool:
@@ -119,7 +130,8 @@ class Disturbance:
 
     def apply(self, readings: FloatArray, clock: Clock) -> None:
         span = readings[clock.between(self.start, self.end)]
-        span[:] = span[:1] if self.kind == "stuck_sensor" else span + self.size
+        change = {"sensor_gain": span, "icing": -span}.get(self.kind, 1) * self.size
+        span[:] = span[:1] if self.kind == "stuck_sensor" else span + change
 
 
 def _check_period(kind: str, start: pd.Timestamp, end: pd.Timestamp | None) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.channels import KNOWN_CHANNELS, Glossary
@@ -71,7 +72,7 @@ class Machine:
         weather = self.weather
         yaw_error = 5 * self.dice.wander("yaw", len(self.clock), 0.25 / self.clock.step_hours)
         yaw_error += self._own("vane", 1.0) + self._effect("yaw_error")
-        load, rpm, pitch = self._operate(yaw_error)
+        load, rpm, pitch = self._operate(yaw_error + self._effect("wind_direction"))
         power = RATED_POWER_KW * load - 4 * (load == 0).astype(np.float32) + self._noise("power", 1.5)
         wind = weather.wind * (1 + self._own("anemometer", 0.01)) + self._noise("wind_speed", 0.15)
         ambient = weather.ambient + self._own("ambient_temp", 0.4) + self._noise("ambient_temp", 0.15)
@@ -81,9 +82,9 @@ class Machine:
             "power": power,
             "ambient_temp": ambient,
             "rotor_speed": rpm * (1 + self._noise("rotor_speed", 0.004)),
-            "pitch_angle": pitch + self._noise("pitch_angle", 0.08),
+            "pitch_angle": pitch + self._noise("pitch_angle", 0.08) + self._effect("pitch_angle"),
             "yaw_error": yaw_error,
-            "wind_direction": weather.direction.copy(),
+            "wind_direction": (weather.direction + self._effect("wind_direction")) % 360,
             "power_setpoint": RATED_POWER_KW * self.limit,
             "hydraulic_pressure": pressure + self._effect("hydraulic_pressure"),
             **self._electrical(load),
@@ -98,10 +99,13 @@ class Machine:
         # The wind that would give this power to a sound, aligned rotor in standard air.
         felt = wind * np.cos(np.radians(yaw_error)) * np.cbrt(density * efficiency)
         parked = self.stopped | (wind > CUT_OUT_SPEED)
+        if "trips" in self.effects:
+            parked = parked | (ndtr(self.dice.white("trips", len(wind))) < self.effects["trips"])
+        limit = np.minimum(self.limit, np.maximum(1 + self._effect("ceiling"), 0.1)).astype(np.float32)
         idle = parked | (felt <= CUT_IN_SPEED)
-        load = np.where(idle, 0, np.minimum(power_curve(felt), self.limit))
+        load = np.where(idle, 0, np.minimum(power_curve(felt), limit))
         rpm = np.where(idle, 0.3 * wind * ~parked, np.clip(2.5 + 1.3 * felt, _SLOWEST_RPM, _RATED_RPM))
-        surplus = np.maximum(felt - _KNEE_SPEED * np.cbrt(self.limit), 0)
+        surplus = np.maximum(felt - _KNEE_SPEED * np.cbrt(limit), 0)
         pitch = np.where(parked, 88, np.where(idle, 25, 9 * (np.sqrt(1 + surplus) - 1) - 1))
         return load.astype(np.float32), rpm.astype(np.float32), pitch.astype(np.float32)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.turbine import DAY, Turbine
-from .faults import FAULT_KINDS, MOST_FAULTS_PER_YEAR, Disturbance, Fault, draw_faults
+from .faults import DRAWN_KINDS, FAULT_KINDS, MOST_FAULTS_PER_YEAR, Disturbance, Fault, draw_faults
 from .machine import CHANNELS, CUT_IN_SPEED, RATED_POWER_KW, RATED_SPEED, TURBINE_TYPE
 from .randomness import Clock, Dice
 
@@ -31,7 +31,7 @@ class Fleet:
     interval_seconds: int = 600
     faults: tuple[Fault, ...] = ()
     faults_per_year: float = 0.0
-    fault_kinds: tuple[str, ...] = tuple(FAULT_KINDS)
+    fault_kinds: tuple[str, ...] = DRAWN_KINDS
     healthy_days: int = 60
     disturbances: tuple[Disturbance, ...] = ()
     interruptions: bool = True

@@ -37,6 +37,9 @@ def signals(fleet: Fleet, turbine: Turbine) -> pd.DataFrame:
     for disturbance in fleet.disturbances:
         if disturbance.touches(turbine):
             disturbance.apply(readings[disturbance.channel], clock)
+            if disturbance.kind == "icing":
+                air = readings["ambient_temp"][clock.between(disturbance.start, disturbance.end)]
+                air -= max(air.max(initial=0) + 1, 0)
 
     kept = np.flatnonzero(~missing)
     values = np.empty((len(CHANNELS), len(kept)), np.float32)

@@ -25,13 +25,14 @@ def score_turbine(
 
     A detector that raises gets a row a day with no score, whose `note` gives the error.
     """
-    if not data.usable.any():
-        return pd.DataFrame()
+    whole, frames = data.between(start - WARM_UP_DAYS * DAY, None), []
     first_producing = data.frame.index[data.usable.argmax()].floor("D")
-    data = data.between(max(start, first_producing) - WARM_UP_DAYS * DAY, None)
-    frames = []
+    producing = data.between(max(start, first_producing) - WARM_UP_DAYS * DAY, None)
     for row in sorted(models, key=lambda row: row["detector"]):
         name, recalled = row["detector"], None
+        if not (DETECTORS[name].scores_idle_days or whole.usable.any()):
+            continue
+        data = whole if DETECTORS[name].scores_idle_days else producing
         if (memory_days := DETECTORS[name].memory_days) and len(earlier):
             recent = earlier["day"].between(start - memory_days * DAY, start, inclusive="left")
             recalled = earlier[recent & (earlier["detector"] == name) & earlier["score"].notna()]

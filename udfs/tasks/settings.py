@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, field_validator
 
-from ..alarms.settings import AlarmSettings
+from ..alarms.settings import AlarmSettings, EnergySettings
 from ..core.channels import ChannelSettings, Glossary
 from ..detectors import DETECTORS, detector_class
 from ..detectors.settings import DetectorSettings
@@ -23,6 +23,7 @@ class MonitoringSettings(DetectorSettings):
     training: TrainingSettings = Field(default_factory=TrainingSettings)
     similarity: SimilaritySettings = Field(default_factory=SimilaritySettings)
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
+    energy: EnergySettings = Field(default_factory=EnergySettings)
 
     @field_validator("detectors")
     @classmethod

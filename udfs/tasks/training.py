@@ -19,6 +19,7 @@ from ..detectors import DETECTORS
 from ..detectors.base import Detector, Peer
 from ..learning.exclusion import healthy_history, unhealthy_periods
 from ..learning.history import production_days
+from ..learning.power_curve import with_todays_anemometer, without_icing
 from ..learning.repairs import as_it_is_now, changes_of_machine
 from ..screening.flags import Screened
 from .settings import MonitoringSettings, make_detector
@@ -62,10 +63,12 @@ class Training:
 
     @cached_property
     def healthy(self) -> TurbineData:
-        """The history with its unhealthy time blanked, and as the machine behaves since its last repair."""
+        """The history less its unhealthy time and icing, as the machine behaves since its last repair."""
         periods = unhealthy_periods(self.events, self.cases, self.settings.training)
         history = healthy_history(self.whole, periods)
-        return as_it_is_now(history, self.changes, self.settings.alarms.repair_step)
+        if len(changed := self.changes["at"][self.changes["signal"] == "wind_speed"]):
+            history = with_todays_anemometer(history, changed.max())
+        return as_it_is_now(without_icing(history), self.changes, self.settings.alarms.repair_step)
 
     def fit(self, detectors: Sequence[str], device: str = "cpu") -> pd.DataFrame:
         rows = []

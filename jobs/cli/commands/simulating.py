@@ -48,7 +48,7 @@ def simulate(
     settings = load_settings(config or (), overrides or ())
     import pandas as pd
 
-    from ....udfs.simulation import FAULT_KINDS, Fleet
+    from ....udfs.simulation import Fleet
 
     fleet = Fleet(
         turbines,
@@ -58,7 +58,7 @@ def simulate(
         seed=seed,
         interval_seconds=60 * interval,
         faults_per_year=faults_per_year,
-        fault_kinds=tuple(fault_kind or FAULT_KINDS),
+        fault_kinds=tuple(fault_kind or Fleet.fault_kinds),
         healthy_days=healthy_days,
     )
     from ...simulate import simulate as write_fleet

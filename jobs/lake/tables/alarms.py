@@ -6,7 +6,7 @@ ALARM_ID: Column = ("alarm_id", "string", "Derived from the turbine, component a
 _NIGHT: Column = ("as_of", "timestamp", "The night.")
 _CASE: tuple[Column, ...] = (
     ("component", "string", "The component."),
-    ("signal", "string", "The channel that shows it most."),
+    ("signal", "string", "The channel, or the measure of operation, that shows it most."),
     ("raised_at", "timestamp", "The first night that could have reported it."),
     ("cleared_at", "timestamp", "The night it cleared; null while it is open."),
     ("clear_reason", "string", "recovered, logged_event, new_baseline, dismissed or superseded."),
@@ -23,6 +23,13 @@ _OUTLOOK: tuple[Column, ...] = (
     ("test", "string", "Of an alarm: the test that is, or was last, furthest over its threshold."),
     ("growth", "double", "Of an alarm on a temperature: how fast its deviation grows, in K a week."),
     ("trip_at", "timestamp", "When the signal reached, or at that rate will reach, its `trip_limit`."),
+    ("began_at", "timestamp", "Of an alarm: the day on which its deviation seems to have begun."),
+    (
+        "lost_mwh",
+        "double",
+        "Energy lost since then: to derating, and to stops or the rotor's under-performance.",
+    ),
+    ("lost_value", "double", "That energy at `energy.price_per_mwh`; null if no price is set."),
 )
 _ANY_TURBINE: Column = ("turbine_id", "string", "The turbine; null for a shift of the whole farm.")
 
@@ -35,13 +42,13 @@ ALARMS = Table(
 
 NOTICES = Table(
     "notices",
-    "Sensor faults and farm-wide shifts: worth knowing, and no reason to suspect a component.",
+    "Sensor faults, icing and farm-wide shifts: worth knowing, and no reason to suspect a component.",
     ("notice_id",),
     (
         ("notice_id", "string", "Derived from the place, kind and night, so reruns keep it."),
         FARM,
         _ANY_TURBINE,
-        ("kind", "string", "sensor or farm_shift."),
+        ("kind", "string", "sensor, icing or farm_shift."),
         *_CASE,
     ),
 )
@@ -55,7 +62,7 @@ CASE_HISTORY = Table(
         _NIGHT,
         FARM,
         _ANY_TURBINE,
-        ("kind", "string", "alarm, sensor or farm_shift."),
+        ("kind", "string", "alarm, sensor, icing or farm_shift."),
         *_CASE,
         MONTH,
         *_OUTLOOK,
@@ -93,6 +100,52 @@ DEVIATIONS = Table(
     month_of="day",
 )
 
+OPERATING_DEVIATIONS = Table(
+    "operating_deviations",
+    "Each daily measure of power, pitch, direction, currents and stops, as the alarms saw it that night.",
+    ("farm_id", "turbine_id", "day", "signal"),
+    (
+        FARM,
+        TURBINE,
+        DAY,
+        ("signal", "string", "The measure, such as `rotor.shortfall`; see docs/operation.md."),
+        ("component", "string", "Its component."),
+        ("unit", "string", "The unit of the next three."),
+        ("value", "double", "The day's figure."),
+        ("normal", "double", "What its own baseline and its neighbours that day would give."),
+        ("threshold", "double", "How far from that a day is hot, in the measure's first test."),
+        ("ratio", "double", "The day's highest in any test: above 1 it counts towards an alarm."),
+        MONTH,
+    ),
+    partition_by=("month",),
+    month_of="day",
+)
+
+ENERGY = Table(
+    "energy",
+    "Each turbine's daily energy. What it produced and the six losses add up to what was possible.",
+    ("farm_id", "turbine_id", "day"),
+    (
+        FARM,
+        TURBINE,
+        DAY,
+        ("possible_mwh", "double", "What it would have produced with no loss."),
+        ("produced_mwh", "double", "What it produced in the rows that arrived, less its own consumption."),
+        ("stop_mwh", "double", "Lost by standing still in enough wind."),
+        ("curtailment_mwh", "double", "Lost to a limit that is logged, set, by the clock or farm-wide."),
+        ("derating_mwh", "double", "Lost to a ceiling that nothing explains."),
+        ("icing_mwh", "double", "Lost to ice, running or stopped."),
+        ("underperformance_mwh", "double", "Lost under the power curve, from a rotor alarm's `began_at`."),
+        ("unknown_mwh", "double", "What the farm's other turbines suggest for the time with no data."),
+        ("stopped_hours", "double", "Hours of standing still in enough wind."),
+        ("unknown_hours", "double", "Hours with no data."),
+        ("price_per_mwh", "double", "The price that was set when the day was counted."),
+        MONTH,
+    ),
+    partition_by=("month",),
+    month_of="day",
+)
+
 TURBINE_HEALTH = Table(
     "turbine_health",
     "Each turbine's state after each day, as reported on the following night.",
@@ -118,6 +171,7 @@ TURBINE_HEALTH = Table(
             "What is not being watched, and why: a failed detector, no model or no sensor.",
         ),
         ("caution", "double", "How many times wider than usual its least sure component's thresholds are."),
+        ("out_of_reach", "string", "The kinds of fault that its channels, log and neighbours cannot show."),
     ),
     partition_by=("month",),
     month_of="day",
@@ -138,4 +192,13 @@ ALARM_FEEDBACK = Table(
     ),
 )
 
-ALARM_TABLES = (ALARMS, NOTICES, CASE_HISTORY, DEVIATIONS, TURBINE_HEALTH, ALARM_FEEDBACK)
+ALARM_TABLES = (
+    ALARMS,
+    NOTICES,
+    CASE_HISTORY,
+    DEVIATIONS,
+    OPERATING_DEVIATIONS,
+    ENERGY,
+    TURBINE_HEALTH,
+    ALARM_FEEDBACK,
+)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rotorwatch.udfs.core import measures
 from rotorwatch.udfs.core.errors import CannotRun
 from rotorwatch.udfs.core.model import Model
 from rotorwatch.udfs.core.turbine import DAY
@@ -47,6 +48,9 @@ FAULTS = {
     "snapshot": (lambda: monitored("gearbox_bearing_wear"), "gearbox_bearing_temp"),
     "selected_inputs": (lambda: monitored("generator_bearing_wear"), "generator_bearing_temp"),
     "limits": (lambda: monitored("hydraulic_leak"), "hydraulic_pressure"),
+    "power_curve": (lambda: monitored("power_loss"), measures.SHORTFALL),
+    "imbalance": (lambda: monitored("current_imbalance"), measures.IMBALANCE),
+    "stops": (lambda: monitored("frequent_stops"), measures.STOPS),
 }
 
 
@@ -57,6 +61,11 @@ def model(name):
 
 def score(name, data, earlier=None):
     return detector(name).score(model(name), data, earlier)
+
+
+def judged(scores):
+    """Every day has a row that carries its profile, and judges nothing."""
+    return scores[scores["profile"].isna()]
 
 
 def faulty(name):
@@ -106,7 +115,7 @@ def test_a_fault_of_its_kind_is_found_on_the_right_component(name):
     sound = [
         data.glossary[s].component not in (None, data.glossary[signal].component) for s in scores["signal"]
     ]
-    assert scores["is_abnormal"][sound].mean() <= 0.05
+    assert scores["is_abnormal"][sound].sum() <= 0.05 * sum(sound)
 
 
 def test_gaps_raise_no_fault(name):
@@ -116,7 +125,7 @@ def test_gaps_raise_no_fault(name):
     frame = data.frame.mask(lost[:, None] | (random.random(data.frame.shape) < 0.01))
     usable = data.usable & frame[["wind_speed", "power"]].notna().all(axis=1).to_numpy()
     scores = score(name, replace(data, frame=frame, usable=usable))
-    assert not scores["day"].between(day(100), day(103)).any()
+    assert not judged(scores)["day"].between(day(100), day(103)).any()
     assert scores["day"].nunique() >= 24
     assert scores["is_abnormal"].mean() <= 0.02
 
@@ -132,16 +141,18 @@ def test_a_channel_that_falls_silent_raises_no_fault(name, channel):
 
 def test_it_trains_on_a_turbine_with_few_channels(name):
     few = ["wind_speed", "power", "gearbox_oil_temp", "hydraulic_pressure"]
+    few += ["current_1", "current_2", "current_3"] * (name == "imbalance")
     data = replace(turbine(), frame=turbine().frame[few])
     trained = train(detector(name), data.between(day(TRAINED - 40), day(TRAINED)))
     scores = detector(name).score(trained, data.between(day(TRAINED), None))
-    assert len(scores) and set(scores["signal"]) <= {*few, "overall"}
+    assert len(scores) and all(s in (*few, "overall") or measures.kind_of(s) for s in scores["signal"])
 
 
 def test_days_without_production_get_no_score(name):
     data = monitored().between(None, day(TRAINED + 2))
-    assert score(name, replace(data, usable=np.zeros_like(data.usable))).empty
-    assert score(name, replace(data, frame=data.frame[[]], usable=np.zeros_like(data.usable))).empty
+    idle = replace(changed(data, power=0.0, wind_speed=2.0), usable=np.zeros_like(data.usable))
+    assert judged(score(name, idle)).empty
+    assert judged(score(name, replace(idle, frame=data.frame[[]]))).empty
 
 
 def test_a_short_history_is_refused_with_the_reason(name):

@@ -22,6 +22,8 @@ class FarmRecords:
     `hindcasts` are by turbine and detector, and replace the scores of their days. `neighbours` lists a
     turbine's most similar ones. `dismissals` gives for an alarm's id the night from which it is known to
     be false. `attempts` has the `status` and `reason` of each turbine's and detector's latest training.
+    `profiles` are the rows of `scores` that have one, from `first_profile_day` on. `rescored_from` is the
+    first day that was scored for these nights.
     """
 
     farm_id: str
@@ -32,6 +34,9 @@ class FarmRecords:
     neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
     dismissals: Mapping[str, pd.Timestamp] = field(default_factory=dict)
     attempts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    profiles: pd.DataFrame = field(default_factory=pd.DataFrame)
+    rescored_from: pd.Timestamp | None = None
+    price_per_mwh: float | None = None
 
 
 class Grid:

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...core import robust
 from ...core.arrays import FloatArray
+from ...core.measures import DIRECTION
 from ...core.turbine import DAY
 from ...screening.flags import VALUE_REASONS
 from .. import constants as c
 from ..cases import Case, ClearReason
-from ..criteria import Findings
+from ..findings import Findings
 from ..inputs.farm import OUTDOOR
 from ..night import Night
 from ..persistence import kth_highest, latest
@@ -37,7 +38,9 @@ def sensor_offsets(night: Night, cases: list[Case]) -> FloatArray:
     for case in cases:
         if case.kind == "sensor" and case.clear_reason != "superseded":
             for column in farm.columns_for(case.signal):
-                series = farm.series[column]
+                # A direction stays in view, because power may yet be lost.
+                if (series := farm.series[column]).signal == DIRECTION:
+                    continue
                 is_usable = (
                     case.deviation is not None
                     and not case.cleared_at

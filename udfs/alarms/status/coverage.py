@@ -6,12 +6,22 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ...core import measures
 from ...core.channels import Glossary
 from ...core.turbine import DAY
 from .. import constants as c
-from ..criteria import Findings
+from ..findings import Findings
 from ..inputs.records import FarmRecords
 from ..night import Night
+
+_NEEDS = {
+    measures.WIND: "anemometer drift (needs a neighbour)",
+    measures.DIRECTION: "yaw misalignment (needs a neighbour, and nacelle_direction or wind_direction)",
+    measures.PITCH: "pitch (needs pitch_angle)",
+    measures.BLADES: "blades that disagree (needs pitch_angle_1 to pitch_angle_3)",
+    measures.IMBALANCE: "phase imbalance (needs current_1 to current_3)",
+    measures.UNMAPPED_CODES: "status codes (needs a status log)",
+}
 
 
 class Troubles:
@@ -19,12 +29,12 @@ class Troubles:
 
     def __init__(self, records: FarmRecords) -> None:
         self._failed: dict[str, list[str]] = defaultdict(list)
-        self._skipped: dict[str, str] = {}
+        self._skipped: dict[tuple[str, str], str] = {}
         for row in sorted(records.attempts.itertuples(), key=lambda row: row.detector):
             if row.status == "failed":
                 self._failed[row.turbine_id].append(f"{row.detector} failed in training: {row.reason}")
-            elif row.status == "skipped" and row.detector == c.BASELINE_DETECTOR:
-                self._skipped[row.turbine_id] = row.reason
+            elif row.status == "skipped":
+                self._skipped[row.turbine_id, row.detector] = row.reason
         self._crashed: dict[tuple[str, pd.Timestamp], list[str]] = defaultdict(list)
         for row in records.scores[records.scores["score"].isna()].sort_values("detector").itertuples():
             self._crashed[row.turbine_id, row.day].append(f"{row.detector} failed in scoring: {row.note}")
@@ -43,8 +53,11 @@ class Troubles:
             *(text for day in latest for text in self._crashed.get((name, day), ())),
         ]
 
+    def why_skipped(self, turbine_id: str, detector: str) -> str | None:
+        return self._skipped.get((turbine_id, detector))
+
     def why_unscored(self, turbine_id: str) -> str:
-        reason = self._skipped.get(turbine_id)
+        reason = self.why_skipped(turbine_id, c.BASELINE_DETECTOR)
         return f"no model ({reason})" if reason else "no voter has a model of it, or that model's inputs"
 
 
@@ -81,7 +94,22 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
             if is_known
             else f"nothing is watched: {why}"
         )
+    no_curve = troubles.why_skipped(farm.turbines[turbine], c.CURVE_DETECTOR)
+    if no_curve and c.CURVE_DETECTOR in night.settings.voters and measures.SHORTFALL not in scored:
+        gaps += [f"power not watched: no model ({no_curve})"] * (no_curve not in why)
     return _components(scored, glossary), gaps
+
+
+def out_of_reach(night: Night, turbine: int) -> list[str]:
+    """Return the faults of operation that this turbine's channels, log and neighbours cannot show."""
+    farm = night.farm
+    if not len(farm.measures):
+        return []
+    has_values = np.isfinite(night.reference.values[:, turbine, farm.measures]).any(axis=0)
+    known = {farm.series[column].signal for column in farm.measures[has_values]}
+    lacking = [text for signal, text in _NEEDS.items() if signal not in known]
+    has_air = np.isfinite(farm.quality.outdoor[night.window, turbine]).any()
+    return lacking + ["icing and air density (need ambient_temp)"] * (not has_air)
 
 
 def _components(signals: Iterable[str], glossary: Glossary) -> list[str]:

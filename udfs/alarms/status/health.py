@@ -9,9 +9,9 @@ import numpy as np
 from ...core.turbine import DAY
 from .. import constants as c
 from ..cases import Case, urgency
-from ..criteria import Findings
+from ..findings import Findings
 from ..night import Night
-from .coverage import Troubles, caution, coverage
+from .coverage import Troubles, caution, coverage, out_of_reach
 
 # From the one that most needs a look to the one that least does.
 STATUSES = ("alarm", "watch", "sensor_fault", "no_data", "not_monitored", "idle", "healthy")
@@ -58,10 +58,12 @@ def _health(
     elif risks.max() >= c.WATCH_RISK:
         status, component = "watch", farm.components[risks.argmax()]
         reason = f"{farm.glossary[farm.series[risks.argmax()].signal].label} is near its alarm threshold"
-    elif cases:
+    elif cases and cases[0].kind == "sensor":
         status, component, reason = "sensor_fault", cases[0].component, cases[0].evidence
     elif gaps:
         status, reason = "not_monitored", "; ".join(gaps)
+    elif cases:
+        status, reason = "healthy" if is_producing else "idle", cases[0].evidence
     elif not is_producing:
         status, reason = "idle", f"too little production in the last {WEEK} days to judge"
     else:
@@ -83,4 +85,5 @@ def _health(
         "watched": ",".join(watched) or None,
         "unwatched": "; ".join(gaps) or None,
         "caution": widening if watched else None,
+        "out_of_reach": "; ".join(out_of_reach(night, turbine)) or None if is_producing else None,
     }

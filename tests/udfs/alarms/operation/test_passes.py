@@ -1,0 +1,36 @@
+"""Nights judged in one pass equal nights judged one by one."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from rotorwatch.jobs.local.farm import LocalFarm
+from rotorwatch.jobs.local.nights import LocalNights
+from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.alarms.judge import judge_nights
+from rotorwatch.udfs.core.turbine import DAY
+from support.fleet import day
+from support.operation import DETECTORS, END, FIRST, rows
+
+
+def test_cases_and_energy_are_the_same_however_the_nights_are_split():
+    signals = pd.concat(
+        [
+            rows("derating").query("turbine_id == 'T01'"),
+            rows("power_loss", on=["T02"]).query("turbine_id != 'T01'"),
+        ]
+    )
+    settings = load_settings((), [DETECTORS, "alarms.baseline_days=40"])
+    whole = LocalNights(LocalFarm(signals, None, settings))
+    whole.replay(day(FIRST), day(END))
+    (once,), cases, energy = whole.judgements, [], []
+    for night in pd.date_range(day(FIRST), day(END)):
+        records = whole.records(nights := pd.DatetimeIndex([night]))
+        if night > day(FIRST):
+            records = replace(records, rescored_from=night - DAY)
+        judged = judge_nights(records, cases, nights, settings.alarms, settings.glossary)
+        cases, energy = judged.cases, [*energy, judged.energy]
+    assert len(cases) == 2 and cases == once.cases
+    key = ["day", "turbine_id"]
+    latest = pd.concat(energy).drop_duplicates(key, keep="last").sort_values(key, ignore_index=True)
+    pd.testing.assert_frame_equal(latest, once.energy.sort_values(key, ignore_index=True), atol=0.0011)

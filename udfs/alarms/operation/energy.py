@@ -1,0 +1,99 @@
+"""Where each day's energy went, and what an alarm has cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...core import robust
+from ...core.arrays import FloatArray
+from ...core.turbine import DAY
+from .. import constants as c
+from ..cases import Case
+from .holds import CONTEXT_DAYS, Holds
+from .hours import Hours
+
+CAUSES = ("stop", "curtailment", "derating", "icing", "underperformance", "unknown")
+
+
+def first_energy_day(first_night: pd.Timestamp, rescored_from: pd.Timestamp | None) -> pd.Timestamp:
+    """Return the first day whose energy is counted again. A new alarm may reach back so far."""
+    recent = first_night - c.RECENT_DAYS * DAY
+    return min(recent, rescored_from or recent)
+
+
+def first_profile_day(
+    first_night: pd.Timestamp, rescored_from: pd.Timestamp | None, window_days: int
+) -> pd.Timestamp:
+    return min(
+        first_energy_day(first_night, rescored_from) - CONTEXT_DAYS * DAY, first_night - window_days * DAY
+    )
+
+
+class Losses:
+    """`mwh` has (days, turbines) for each of `CAUSES`. Under-performance counts only in a rotor alarm."""
+
+    def __init__(self, hours: Hours, holds: Holds, price: float | None) -> None:
+        self._hours, self._price, daily, hourly = hours, price, hours.daily, hours.hourly
+        megawatts = daily["rated_kw"].astype(float) / 1000
+        held = hourly["held_loss"] * megawatts[..., None]
+        derating = np.where(holds.is_derating, held, 0).sum(axis=2)
+        possible = np.where(hourly["normal"] > 0.5, hourly["power"], hourly["expected"])
+        elsewhere = np.maximum(np.nan_to_num(robust.median(possible, axis=1)), 0)[:, None]
+        self.mwh = {
+            "stop": daily["stop"] / 1000,
+            "curtailment": daily["curtailment"] / 1000 + np.where(holds.is_derating, 0, held).sum(axis=2),
+            "derating": derating,
+            "icing": daily["icing"] / 1000,
+            "underperformance": _underperformance(daily["short"], daily["partial"]) / 1000,
+            "unknown": (hourly["missing"] * elsewhere).sum(axis=2) * megawatts,
+        }
+
+    def add_to(self, case: Case, as_of: pd.Timestamp) -> None:
+        """Bring an open alarm's loss up to this night. Any other part than the rotor costs stops."""
+        assert case.began_at is not None and case.turbine_id is not None
+        first = case.began_at if case.lost_mwh is None else as_of - DAY
+        days = slice(*self._hours.days.searchsorted([first, as_of]))
+        causes = "derating", "underperformance" if case.component == "rotor" else "stop"
+        lost = np.array(
+            [self.mwh[cause][days, self._hours.turbines.index(case.turbine_id)] for cause in causes]
+        )
+        if np.isfinite(lost[1]).any():
+            case.lost_mwh = round((case.lost_mwh or 0) + float(np.nansum(lost.round(3))), 3)
+        if case.lost_mwh is not None:
+            case.lost_value = None if self._price is None else round(case.lost_mwh * self._price, 2)
+
+    def table(self, cases: Sequence[Case], first: pd.Timestamp) -> pd.DataFrame:
+        """Return the rows of `energy` from a day on."""
+        hours = self._hours
+        in_alarm = np.zeros(hours.daily["produced"].shape, bool)
+        for case in cases:
+            if case.kind == "alarm" and case.component == "rotor" and case.turbine_id in hours.turbines:
+                # The night that clears it has judged the day before, and found it sound.
+                end = case.cleared_at - DAY if case.cleared_at else hours.days[-1] + DAY
+                days = slice(*hours.days.searchsorted([case.began_at or case.raised_at, end]))
+                in_alarm[days, hours.turbines.index(case.turbine_id)] = True
+        day, turbine = at = np.nonzero(np.isfinite(hours.daily["produced"]) & (hours.days >= first)[:, None])
+        lost = self.mwh | {"underperformance": self.mwh["underperformance"] * in_alarm}
+        parts = {"produced_mwh": hours.daily["produced"] / 1000} | {f"{n}_mwh": lost[n] for n in CAUSES}
+        rows = pd.DataFrame({name: values[at].astype(float).round(3) for name, values in parts.items()})
+        return rows.assign(
+            possible_mwh=rows.sum(axis=1).round(3),
+            turbine_id=np.array(hours.turbines, object)[turbine],
+            day=hours.days[day],
+            stopped_hours=hours.daily["stopped_hours"][at].astype(float).round(2),
+            unknown_hours=hours.hourly["missing"][at].astype(float).sum(axis=1).round(2),
+            price_per_mwh=self._price,
+        )
+
+
+def _underperformance(short: FloatArray, partial: FloatArray) -> FloatArray:
+    """Return what normal running lacked (kWh) beyond the farm's, where that is more than scatter."""
+    share = short / np.where(partial > 0, partial, np.nan)
+    weather = np.column_stack(
+        [robust.median(np.delete(share, turbine, axis=1), axis=1) for turbine in range(share.shape[1])]
+    )
+    own = short - partial * np.clip(np.nan_to_num(weather), -c.CLEAR_LOSS, c.CLEAR_LOSS)
+    week = [pd.DataFrame(v).rolling(c.QUIET_DAYS, min_periods=1).sum().to_numpy() for v in (own, partial)]
+    is_clear = (own > c.CLEAR_LOSS * partial) | (week[0] > c.CLEAR_LOSS / 2 * week[1])
+    return np.maximum(own, 0) * is_clear

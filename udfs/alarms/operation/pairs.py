@@ -1,0 +1,88 @@
+"""Each turbine's power, wind and direction against its neighbours', hour by hour.
+
+One turbine stands in another's wake in some winds, so a pair's usual ratio is learned for each direction.
+"""
+
+import numpy as np
+
+from ...core import robust
+from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...detectors.daily import FEWEST_HOURS
+from ...learning.power_curve import PARTIAL_LOAD
+from .. import constants as c
+from .hours import Hours
+
+
+class Pairs:
+    """Holds sums for (days, turbines, neighbours) over the last `days` of the hours.
+
+    The methods take a night's `window`, and two masks of (its days, turbines): the days that are `sound`,
+    and those that are `usual` too, and so teach the reference. They return the median over the neighbours.
+    """
+
+    def __init__(self, hours: Hours, neighbours: IntArray, days: int) -> None:
+        self._neighbours = neighbours
+        own = {name: hours.hourly[name][-days:, :, None] for name in ("wind", "power", "direction", "normal")}
+        own["normal"] = own["normal"] * (hours.daily["iced_hours"][-days:, :, None, None] == 0)
+        other = {name: self._theirs(values[:, :, 0], np.nan) for name, values in own.items()}
+        both = np.ones((), bool)
+        for side in (own, other):
+            both = both & (side["normal"] > 0.8) & (side["power"] > PARTIAL_LOAD[0]) & (side["power"] < 0.95)
+        # The neighbour's vane picks the sector, since this turbine's may be what is wrong.
+        sector = (np.nan_to_num(other["direction"]) * c.SECTORS // 360).astype(int) % c.SECTORS
+        shape = (*both.shape[:3], c.SECTORS)
+        cell = np.ravel_multi_index((*np.nonzero(both)[:3], sector[both]), shape)
+
+        def by_sector(values: FloatArray) -> FloatArray:
+            weights = np.broadcast_to(values, both.shape)[both]
+            return np.bincount(cell, weights, int(np.prod(shape))).reshape(shape).astype(np.float32)
+
+        self._hours = by_sector(np.ones(1))
+        self._sums = {name: (by_sector(own[name]), by_sector(other[name])) for name in ("wind", "power")}
+        turning = np.minimum(own["power"], other["power"]) > PARTIAL_LOAD[0]
+        turn = np.where(turning, np.exp(1j * np.radians(own["direction"] - other["direction"])), np.nan)
+        is_enough = np.isfinite(turn).sum(axis=3) >= FEWEST_HOURS
+        self._angle = np.where(is_enough, np.angle(np.nansum(turn, axis=3), deg=True), np.nan)
+
+    def _theirs(self, values: np.ndarray, absent: float) -> np.ndarray:
+        """Turn (days, turbines, ...) into (days, turbines, neighbours, ...)."""
+        return np.concatenate([values, np.full_like(values[:, :1], absent)], axis=1)[:, self._neighbours]
+
+    def excess(self, name: str, window: slice, sound: BoolArray, usual: BoolArray) -> FloatArray:
+        """Return (days, turbines): by how many % `wind` or `power` is above what the neighbours' implies."""
+        (own, other), hours = (sums[window] for sums in self._sums[name]), self._hours[window]
+        is_enough = hours.sum(axis=3) >= FEWEST_HOURS
+        teaching = usual[..., None] & self._theirs(usual, False) & is_enough
+        mine, theirs, seen = (
+            np.einsum("dtn,dtns->tns", teaching.astype(np.float32), v) for v in (own, other, hours)
+        )
+        overall = mine.sum(axis=2, keepdims=True) / _positive(theirs.sum(axis=2, keepdims=True))
+        trust = seen / (seen + c.SECTOR_HOURS)
+        ratio = trust * np.nan_to_num(mine / _positive(theirs)) + (1 - trust) * overall
+        excess = 100 * (own.sum(axis=3) / _positive((other * ratio).sum(axis=3)) - 1)
+        return robust.median(self._witnessed(np.where(is_enough, excess, np.nan), teaching, sound), axis=2)
+
+    def turn(self, window: slice, sound: BoolArray, usual: BoolArray) -> FloatArray:
+        """Return (days, turbines): degrees clockwise from the direction that the neighbours' implies."""
+        angle = self._angle[window]
+        teaching = usual[..., None] & self._theirs(usual, False) & np.isfinite(angle)
+        mean = np.angle(np.where(teaching, np.exp(1j * np.radians(angle)), 0).sum(axis=0), deg=True)
+        middle = mean + robust.median(np.where(teaching, _wrapped(angle - mean), np.nan))
+        turns = self._witnessed(_wrapped(angle - middle), teaching, sound)
+        # The middle one by size, and of two the lesser: one neighbour's reset must not turn this turbine.
+        order = np.argsort(np.abs(turns), axis=2)
+        place = np.maximum(np.isfinite(turns).sum(axis=2, keepdims=True) - 1, 0) // 2
+        return np.take_along_axis(turns, np.take_along_axis(order, place, axis=2), axis=2)[..., 0]
+
+    def _witnessed(self, values: FloatArray, teaching: BoolArray, sound: BoolArray) -> FloatArray:
+        return np.where(
+            self._theirs(sound, False) & (teaching.sum(axis=0) >= c.LEARNING_DAYS), values, np.nan
+        )
+
+
+def _positive(values: FloatArray) -> FloatArray:
+    return np.where(values > 0, values, np.nan)
+
+
+def _wrapped(degrees: FloatArray) -> FloatArray:
+    return (degrees + 180) % 360 - 180

@@ -1,0 +1,1 @@
+"""Three phases, or three blades, that disagree."""

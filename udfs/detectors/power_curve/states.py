@@ -1,0 +1,78 @@
+"""What a turbine was doing in each row. Powers are shares of rated, and no rule looks past its own day."""
+
+import numpy as np
+from scipy.ndimage import binary_dilation, maximum_filter1d
+
+from ...core.arrays import BoolArray, FloatArray
+from ...core.turbine import TurbineData
+from ...learning.power_curve import IDLE, Curve, is_freezing, lasting, power_share, running_iced
+from ...learning.thermal import steps_in, trailing_mean
+
+_CALM = 0.02  # expected power under which standing still is no stop
+_HELD_BELOW = 0.08  # under the curve, at the least
+_LEVEL = 0.01  # change between rows, at the most, of a power that a controller holds
+_NO_LIMIT = 0.95  # a set point from here up limits nothing
+_FEWEST_ICED_HOURS = 2  # of a day
+
+
+class States:
+    """Each row that is `known` is at most one of `ordered`, `held`, `iced`, `stopped` and `normal`.
+
+    `ordered` is curtailment that is logged or follows a set point, and `held` a ceiling with no such cause.
+    The rest are calms, storms and logged exclusions.
+    """
+
+    def __init__(self, data: TurbineData, curve: Curve, storm_speed: float) -> None:
+        self._data = data
+        self.wind, self.power = wind, power = curve.standard_wind(data), power_share(data)
+        self.expected = expected = curve.expected(wind)
+        self.running = running = power >= IDLE
+        self.known = np.isfinite(power) & (np.isfinite(wind) | running)
+        left = self.known & (expected > _CALM) & (data.values(["wind_speed"])[:, 0] < storm_speed)
+        limit = data.values(["power_setpoint"])[:, 0] / (data.turbine.rated_power_kw or np.nan)
+        at_limit = (limit < _NO_LIMIT) & (np.abs(power - limit) < 1 - _NO_LIMIT)
+        self.ordered = left & (data.during("curtailment") | at_limit)
+        left &= ~self.ordered
+        stopped = left & (~running | data.during("stop"))
+        left &= ~stopped & ~data.during("exclusion")
+        self.held = left & self._at_a_ceiling(left & (power < curve.lowest(wind)))
+        left &= ~self.held
+        self.iced = self._iced(left & running_iced(data, curve), stopped)
+        left &= ~self.iced
+        # A row in which it stopped or started has lost part of its time.
+        beside_stop = binary_dilation(self._by_day(stopped), np.ones((1, 3), bool)).ravel()
+        dip = left & (power < expected / 2) & (expected - power > _HELD_BELOW)
+        stopped |= (left & beside_stop & (power < curve.lowest(wind))) | (dip & ~lasting(dip, 1, data))
+        self.stopped, self.normal = stopped & ~self.iced, left & ~stopped
+
+    def _by_day(self, rows: np.ndarray) -> np.ndarray:
+        return rows.reshape(-1, self._data.steps_per_day)
+
+    def _at_a_ceiling(self, is_low: BoolArray) -> BoolArray:
+        """Find level power far under the curve with nothing higher near, then all rows at that level."""
+        data, power = self._data, self._by_day(self.power)
+        steady = np.pad(np.abs(np.diff(power, axis=1)) < _LEVEL, ((0, 0), (1, 1)))
+        highest = maximum_filter1d(np.nan_to_num(power), 2 * steps_in(0.5, data) + 1, axis=1)
+        level = (steady[:, 1:] | steady[:, :-1]) & (power > highest - 2 * _LEVEL)
+        sure = lasting(level.ravel() & is_low & (self.expected - self.power > _HELD_BELOW), 0.5, data)
+        ceilings = np.where(self._by_day(sure), power, np.nan)
+        near = [
+            np.abs(power - c) < _LEVEL for c in (_carried(ceilings), _carried(ceilings[:, ::-1])[:, ::-1])
+        ]
+        return (near[0] | near[1]).ravel() & (self.expected > self.power)
+
+    def _iced(self, running: BoolArray, stopped: BoolArray) -> BoolArray:
+        """Add the stops in freezing air within a day of running iced. A short spell is chance."""
+        data = self._data
+        lately = trailing_mean(running.astype(float), data.steps_per_day) > 1e-9
+        iced = self._by_day(running | (stopped & lately & is_freezing(data) & ~data.during("stop")))
+        return (iced & (iced.sum(axis=1, keepdims=True) >= steps_in(_FEWEST_ICED_HOURS, data))).ravel()
+
+    def loss(self, rows: BoolArray) -> FloatArray:
+        return np.where(rows, np.maximum(self.expected - np.maximum(self.power, 0), 0), 0)
+
+
+def _carried(values: FloatArray) -> FloatArray:
+    """Fill each NaN with the last value before it in its row."""
+    last = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(values.shape[1])), axis=1)
+    return np.take_along_axis(values, last, axis=1)

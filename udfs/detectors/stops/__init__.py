@@ -1,0 +1,1 @@
+"""Stops in good wind, and status codes, counted by day."""

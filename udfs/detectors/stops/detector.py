@@ -1,0 +1,96 @@
+"""How often a turbine stops in good wind, and how often each status code comes."""
+
+import numpy as np
+import pandas as pd
+
+from ...core import measures
+from ...core.arrays import FloatArray
+from ...core.model import Model
+from ...core.turbine import DAY, TurbineData
+from ...learning.history import require_history
+from ...learning.power_curve import IDLE, power_share
+from .. import daily
+from ..base import Detector, score_frame
+from .settings import StopsSettings
+
+_STORM_SPEED = 20.0  # m/s
+_USUAL = 0.95  # the quantile of its daily counts that a code may reach unremarked
+_MARGIN = 3  # the detector's own rule for one day: so many more than that
+_CODED_KINDS = ("stop", "note")
+
+
+class Stops(Detector[StopsSettings]):
+    """A component's score for codes is the most by which one of them passed its usual count."""
+
+    name = "stops"
+
+    def fit(self, history: TurbineData) -> Model:
+        require_history(history, self.training)
+        details = {"good_wind": self.settings.good_wind, "ignored": self.settings.ignored_codes}
+        model = Model(inputs={measures.STOPS: ["wind_speed", "power"]}, details=details)
+        stops = _stops(history, self.settings.good_wind)
+        usual = np.nanquantile(stops, _USUAL) if np.isfinite(stops).any() else 0
+        model.thresholds[measures.STOPS] = {"limit": float(usual) + _MARGIN}
+        counts = _code_counts(history, model).loc[lambda days: days.any(axis=1).cummax()]
+        # A log that has only just begun would make every ordinary code a surge.
+        if len(counts) >= self.training.min_days:
+            model.details["usual"] = counts.T.groupby(level="code").sum().T.quantile(_USUAL).to_dict()
+        return model
+
+    def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
+        stops, limit = _stops(data, model.details["good_wind"]), model.thresholds[measures.STOPS]["limit"]
+        columns: dict[str, tuple[FloatArray, float, np.ndarray]] = {
+            measures.STOPS: (stops, limit, np.full(len(stops), None))
+        }
+        if "usual" in model.details:
+            has_data = np.isfinite(data.values(["power"])).reshape(len(stops), -1).any(axis=1)
+            columns[measures.UNMAPPED_CODES] = (
+                np.where(has_data, 0.0, np.nan),
+                _MARGIN,
+                np.full(len(stops), None),
+            )
+            counts = _code_counts(data, model)
+            for signal in sorted(counts.columns.unique("signal")):
+                own = counts[signal]
+                excess = (own - [model.details["usual"].get(code, 0) for code in own.columns]).where(own > 0)
+                worst = excess.fillna(-np.inf).idxmax(axis=1).where(own.any(axis=1), None)
+                quiet = columns[signal][0] if signal in columns else np.nan
+                score = np.fmax(excess.max(axis=1).clip(lower=0).to_numpy(float), quiet)
+                columns[signal] = (
+                    score,
+                    _MARGIN,
+                    np.array([code and f"code {code}" for code in worst], object),
+                )
+        score, limits, notes = (np.array(part).T for part in zip(*columns.values(), strict=True))
+        return score_frame(
+            data.days, list(columns), score=score, threshold=limits, is_abnormal=score > limits, note=notes
+        )
+
+
+def _stops(data: TurbineData, margin: float) -> FloatArray:
+    """Return each day's count of stops in good wind; NaN if it had little such wind, and so none."""
+    wind, power = data.values(["wind_speed"])[:, 0], power_share(data)
+    limit = data.values(["power_setpoint"])[:, 0] / (data.turbine.rated_power_kw or np.nan)
+    is_good = (wind > data.turbine.cut_in_speed + margin) & (wind < _STORM_SPEED) & np.isfinite(power)
+    is_good &= ~data.during("curtailment") & ~data.during("exclusion") & ~(limit < IDLE)
+    begins = is_good & (power < IDLE) & np.r_[False, (is_good & (power >= IDLE))[:-1]]
+    count, good = (rows.reshape(-1, data.steps_per_day).sum(axis=1) for rows in (begins, is_good))
+    return np.where(daily.is_enough(good, data.steps_per_day) | (count > 0), count, np.nan)
+
+
+def _code_counts(data: TurbineData, model: Model) -> pd.DataFrame:
+    """Return a row for each day, and a column for each `signal` and `code` in the log."""
+    log = data.log.reindex(columns=["kind", "component", "code", "started_at"]).astype({"code": object})
+    log = log.assign(code=log["code"].where(log["code"].notna(), log["component"]))
+    log = log[
+        log["kind"].isin(_CODED_KINDS) & log["code"].notna() & ~log["code"].isin(model.details["ignored"])
+    ]
+    day = pd.to_datetime(log["started_at"], utc=True).dt.floor(DAY)
+    signal = [measures.codes_of(name if pd.notna(name) else None) for name in log["component"]]
+    entries = pd.DataFrame({"day": day, "signal": signal, "code": log["code"].astype(str)})[
+        day.isin(data.days)
+    ]
+    if entries.empty:
+        return pd.DataFrame(0, data.days, pd.MultiIndex.from_arrays([[], []], names=["signal", "code"]))
+    counts = entries.value_counts().unstack(["signal", "code"], fill_value=0)
+    return counts.reindex(data.days, fill_value=0).sort_index(axis=1)

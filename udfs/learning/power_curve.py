@@ -1,0 +1,128 @@
+"""A turbine's power against the wind in standard air, and the icing that takes it below that."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import binary_opening
+
+from ..core import robust
+from ..core.arrays import BoolArray, FloatArray
+from ..core.turbine import TurbineData
+from .thermal import steps_in
+
+IDLE = 0.005  # share of rated power under which a turbine stands still
+PARTIAL_LOAD = (0.05, 0.85)  # shares of rated power between which a loss of efficiency shows
+_STANDARD_CELSIUS = 15.0
+_BIN = 0.5  # m/s, as in IEC 61400-12-1
+_FEWEST_HOURS = 2  # in a bin
+_FEWEST_BINS = 5
+_ICE_FREE_CELSIUS, _FREEZING_CELSIUS = 3.0, 1.0  # a sensor on the nacelle reads a little warm
+_ICED_SHARE = 0.85  # of the curve; the 10th percentile alone is passed by chance for hours
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The median, `share`, and the 10th percentile, `low`, of power over rated at each `wind`.
+
+    `celsius` is the training's typical air, which stands in where the outdoor sensor is silent.
+    """
+
+    wind: FloatArray
+    share: FloatArray
+    low: FloatArray
+    celsius: FloatArray
+
+    def expected(self, wind: FloatArray) -> FloatArray:
+        """Beyond the strongest wind seen, the power grows with its cube up to rated."""
+        return self._at(wind, self.share)
+
+    def lowest(self, wind: FloatArray) -> FloatArray:
+        return self._at(wind, self.low)
+
+    def _at(self, wind: FloatArray, shares: FloatArray) -> FloatArray:
+        seen = np.interp(wind, np.r_[self.wind[0] - _BIN, self.wind], np.r_[0, shares])
+        growth = np.maximum(wind / self.wind[-1], 1) ** 3
+        return seen * np.minimum(growth, max(1 / self.share[-1], 1))
+
+    def standard_wind(self, data: TurbineData) -> FloatArray:
+        return standard_wind(data, float(self.celsius[0]))
+
+
+def standard_wind(data: TurbineData, usual_celsius: float) -> FloatArray:
+    """Return the wind that carries the same power in air of 15 °C. The site's pressure is in its curve."""
+    wind, celsius = data.values(["wind_speed", "ambient_temp"]).astype(float).T
+    return wind * np.cbrt((273.15 + _STANDARD_CELSIUS) / (273.15 + np.nan_to_num(celsius, nan=usual_celsius)))
+
+
+def power_share(data: TurbineData) -> FloatArray:
+    return data.values(["power"])[:, 0].astype(float) / (data.turbine.rated_power_kw or np.nan)
+
+
+def binned(x: FloatArray, y: FloatArray, width: float, fewest: int, levels: tuple[float, ...]) -> FloatArray:
+    """Return a row for each bin of x that has enough values: its median x, then these quantiles of y."""
+    known = np.isfinite(x) & np.isfinite(y)
+    x, y = x[known], y[known]
+    bins = np.floor(x / width)
+    full = (
+        bins == number
+        for number, count in zip(*np.unique(bins, return_counts=True), strict=True)
+        if count >= fewest
+    )
+    rows = [[np.median(x[inside]), *np.quantile(y[inside], levels)] for inside in full]
+    return np.reshape(rows, (-1, 1 + len(levels)))
+
+
+def fit_curve(history: TurbineData) -> Curve | None:
+    """Learn from normal production, in air too warm for ice where most of the curve has such rows."""
+    celsius = history.values(["ambient_temp"])[:, 0]
+    usual = float(np.nan_to_num(robust.median(celsius[history.usable]), nan=_STANDARD_CELSIUS))
+    wind, power = standard_wind(history, usual), power_share(history)
+    every, warm = (
+        binned(wind[rows], power[rows], _BIN, steps_in(_FEWEST_HOURS, history), (0.5, 0.1))
+        for rows in (history.usable, history.usable & ~(celsius < _ICE_FREE_CELSIUS))
+    )
+    speeds, share, low = (warm if len(warm) >= 0.75 * len(every) else every).T
+    if len(speeds) < _FEWEST_BINS:
+        return None
+    return Curve(speeds, np.maximum.accumulate(share), low, np.array([usual]))
+
+
+def lasting(rows: BoolArray, hours: float, data: TurbineData) -> BoolArray:
+    """Keep the runs of at least so many hours, and two rows, within a day."""
+    length = max(steps_in(hours, data), 2)
+    return binary_opening(rows.reshape(-1, data.steps_per_day), np.ones((1, length), bool)).ravel()
+
+
+def is_freezing(data: TurbineData) -> BoolArray:
+    return data.values(["ambient_temp"])[:, 0] < _FREEZING_CELSIUS
+
+
+def running_iced(data: TurbineData, curve: Curve) -> BoolArray:
+    """Mark half an hour or more under the curve's 10th percentile in freezing air, after IEA Task 19."""
+    wind, power = curve.standard_wind(data), power_share(data)
+    expected = curve.expected(wind)
+    low = (power >= IDLE) & (power < np.minimum(curve.lowest(wind), _ICED_SHARE * expected))
+    return lasting(low & is_freezing(data) & (expected > PARTIAL_LOAD[0]), 0.5, data)
+
+
+def without_icing(history: TurbineData) -> TurbineData:
+    if not (is_freezing(history) & history.usable).any() or (curve := fit_curve(history)) is None:
+        return history
+    return replace(history, usable=history.usable & ~running_iced(history, curve))
+
+
+def with_todays_anemometer(history: TurbineData, changed_at: pd.Timestamp) -> TurbineData:
+    """Scale the wind speeds before a change of anemometer to what the present one reads at equal power."""
+    wind, power = standard_wind(history, _STANDARD_CELSIUS), power_share(history)
+    partial = history.usable & (power > PARTIAL_LOAD[0]) & (power < PARTIAL_LOAD[1])
+    is_earlier = history.frame.index < changed_at
+    before, after = (
+        binned(power[rows], wind[rows], 0.05, steps_in(_FEWEST_HOURS, history), (0.5,))
+        for rows in (partial & is_earlier, partial & ~is_earlier)
+    )
+    if min(len(before), len(after)) < _FEWEST_BINS:
+        return history
+    gain = np.median(after[:, 1] / np.interp(after[:, 0], *before.T))
+    scaled = history.frame["wind_speed"] * np.where(is_earlier, gain, 1).astype(np.float32)
+    return replace(history, frame=history.frame.assign(wind_speed=scaled))
