@@ -35,6 +35,7 @@ from ..spark.grouping import Group, map_groups
 from .models import MODEL_COLUMNS
 
 _CLASSIFIER = "farm_id IS NULL AND detector = 'classifier'"
+_FEATURES_VERSION = 2  # raising it trains every lake's classifier again
 _FLEET = "fleet"  # the one group that training has
 _PERIODS = (
     "period int, farm_id string, turbine_id string, component string, start date, end date, "
@@ -116,6 +117,7 @@ def _classifier(lake: Lake, labels: pd.DataFrame, night: pd.Timestamp) -> tuple[
     if not (labels.value_counts(["component", "fault_class"]) >= settings.classifier.min_events).any():
         return None, False
     labelled = [
+        _FEATURES_VERSION,
         labels.to_csv(index=False),
         settings.classifier.model_dump(exclude={"min_confidence", "max_distance"}),
         settings.model_dump(include={"channels": True, "alarms": {"voters"}, "training": {"seed"}}),

@@ -51,17 +51,17 @@ WORST_DAYS = 0  # as a span: half the 98th percentile of single days, on this tu
 
 # Floors and sigmas: fitted. A floor is more than steady, healthy signals wandered in that time.
 CRITERIA = (
-    Criterion("jump", LEVEL, 1, 1, 14.0, 4.5, WORST_DAYS),
-    Criterion("jump", HIGH_LOAD, 1, 1, 12.0, 4.0, WORST_DAYS),
-    Criterion("days", LEVEL, 2, 3, 5.0, 5.5, 3),
-    WEEKS := Criterion("weeks", LEVEL, 5, 7, 4.0, 3.0, 3),
-    Criterion("high load", HIGH_LOAD, 3, 4, 5.0, 3.5, 1),
-    Criterion("bursts", PEAK, 6, 21, 6.0, 2.7, 1),
-    Criterion("months", LEVEL, 14, 28, 3.5, 2.6, 7, "model"),
-    Criterion("months", HIGH_LOAD, 5, 7, 4.5, 3.0, 1, "model"),
+    Criterion("jump", LEVEL, 1, 1, 15.0, 4.8, WORST_DAYS),
+    Criterion("jump", HIGH_LOAD, 1, 1, 13.0, 4.2, WORST_DAYS),
+    Criterion("days", LEVEL, 2, 3, 4.7, 2.7, WORST_DAYS),
+    WEEKS := Criterion("weeks", LEVEL, 5, 7, 4.2, 3.2, 3),
+    Criterion("high load", HIGH_LOAD, 3, 4, 5.3, 3.7, 1),
+    Criterion("bursts", PEAK, 5, 21, 6.5, 2.9, 1),
+    Criterion("months", LEVEL, 14, 28, 3.7, 2.8, 7, "model"),
+    Criterion("months", HIGH_LOAD, 5, 7, 4.8, 3.2, 1, "model"),
     Criterion("creep", LEVEL, 14, 28, 0.0, 2.0, 7, "first_model"),
     Criterion("creep", HIGH_LOAD, 5, 7, 0.0, 2.0, 1, "first_model"),
-    Criterion("second opinion", None, 5, 7, 2.5, 4.0, 3),
+    Criterion("second opinion", None, 12, 14, 2.3, 4.8, 3),
 )
 
 
@@ -134,9 +134,9 @@ COLD = 1.5  # K; the most that a cold baseline and cold neighbours add to a devi
 SUPPORT = 2.5  # K that the estimate must show, for another voter's finding to count; fitted
 
 # What widens a threshold, added in quadrature
-NOVELTY_KELVIN = 8.0  # K at a novelty of 1, which is 10 K of outdoor air beyond the training's; fitted
-SHORT_HISTORY_KELVIN = 5.0  # K with no history, falling to 0 at FULL_HISTORY_DAYS; fitted
-SHORT_HISTORY_SCATTER = 0.5  # share added to the scatter, likewise, as a model flatters its own days; fitted
+NOVELTY_KELVIN = 8.5  # K at a novelty of 1, which is 10 K of outdoor air beyond the training's; fitted
+SHORT_HISTORY_KELVIN = 6.0  # K with no history, falling to 0 at FULL_HISTORY_DAYS; fitted
+SHORT_HISTORY_SCATTER = 1.0  # share added to the scatter, likewise, as a model flatters its own days; fitted
 FULL_HISTORY_DAYS = 100  # scored days; chosen as a season
 RELEARNING_DAYS = 20  # baseline days over which `alarms.repair_step` falls to 0 after a repair; chosen
 SEASON_KELVIN = 8.0  # K, with no air temperature and no neighbour; chosen as half a temperate year's swing

@@ -142,7 +142,7 @@ def _outlook(night: Night, case: Case, turbine: int, column: int) -> list[str]:
     case.growth = None if np.isnan(slope) else round(7 * slope, 2)
     case.trip_at = None
     if is_clear:
-        parts = [f"{'growing' if slope > 0 else 'falling'} {abs(7 * slope):.1f} K a week"]
+        parts = [f"{'growing' if slope > 0 else 'falling'} {abs(case.growth or 0):.1f} K a week"]
     else:
         parts = ["too new for a trend" if np.isnan(slope) or case.test == "jump" else "no clear trend"]
     limit = farm.glossary[case.signal].trip_limit

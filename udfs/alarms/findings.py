@@ -49,7 +49,8 @@ class Findings:
             at = outcome.columns
             self.ratio[:, at] = np.fmax(self.ratio[:, at], outcome.ratio)
             self.daily[..., at] = np.fmax(self.daily[..., at], outcome.daily)
-            if outcome.criterion.count < c.WEEKS.count and outcome.criterion.column == c.LEVEL:
+            count, column = outcome.criterion.count, outcome.criterion.column
+            if column == c.PEAK or (column == c.LEVEL and count < c.WEEKS.count):
                 self.sudden[..., at] = np.fmax(self.sudden[..., at], outcome.daily)
 
     def of_operation(self) -> list[Outcome]:

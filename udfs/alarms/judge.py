@@ -46,8 +46,7 @@ def judge_nights(
     glossary: Glossary,
 ) -> Judgement:
     """Judge consecutive nights. The cases are all that one night hands to the next."""
-    days = pd.date_range(nights[0] - settings.window_days * DAY, nights[-1], inclusive="left")
-    farm, troubles = Farm(records, days, settings, glossary), Troubles(records)
+    farm, troubles = _farm(records, nights, settings, glossary), Troubles(records)
     cases = [replace(case) for case in earlier_cases]
     history, deviations, operating, health = [], [], [], []
     for as_of in nights:
@@ -69,6 +68,23 @@ def judge_nights(
         pd.DataFrame(health),
         farm.operation.losses.table(cases, first_energy_day(nights[0], records.rescored_from)),
     )
+
+
+def cases_of(
+    records: FarmRecords, nights: pd.DatetimeIndex, settings: AlarmSettings, glossary: Glossary
+) -> list[Case]:
+    """Return the cases that `judge_nights` would, from none, at half the cost."""
+    farm, cases = _farm(records, nights, settings, glossary), list[Case]()
+    for as_of in nights:
+        cases += _judge(Night(farm, as_of, cases, settings), [c for c in cases if c.cleared_at is None])[0]
+    return cases
+
+
+def _farm(
+    records: FarmRecords, nights: pd.DatetimeIndex, settings: AlarmSettings, glossary: Glossary
+) -> Farm:
+    days = pd.date_range(nights[0] - settings.window_days * DAY, nights[-1], inclusive="left")
+    return Farm(records, days, settings, glossary)
 
 
 def _judge(night: Night, current: list[Case]) -> tuple[list[Case], Findings]:

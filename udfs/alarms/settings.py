@@ -33,7 +33,8 @@ class AlarmSettings(SettingsGroup):
         1.0, ge=0.25, le=4, description="Divides the thresholds: higher warns sooner, and more often falsely."
     )
     voters: list[str] = Field(
-        ["csem", "limits", *OPERATING_DETECTORS], description="The detectors that can raise an alarm."
+        ["csem", "cascaded_sae", "selected_inputs", "limits", *OPERATING_DETECTORS],
+        description="The detectors that can raise an alarm.",
     )
     calibrated: bool = Field(
         True, description="False: each voter's own rule decides, with no baseline and no neighbours."

@@ -10,9 +10,10 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.channels import Glossary
 from ..core.model import Model
+from .calibration import chance_of_a_fault, tempered
 from .episodes import Episode, unit_of
 from .features import Feature, distance, family_of, level_columns, matrix, outline, pattern_columns, shares
-from .labels import UNKNOWN, too_few_events
+from .labels import FALSE_ALARM, UNKNOWN, too_few_events
 from .search import grow, search
 from .settings import ClassifierSettings
 from .training_set import Example, make_training_set
@@ -56,6 +57,7 @@ def fit(examples: Sequence[Example], settings: ClassifierSettings, glossary: Glo
             "classes": training_set.classes,
             "features": training_set.features,
             "parameters": parameters,
+            "temperature": figures["temperature"],
             "trees": booster.model_to_string(),
         },
     )
@@ -95,12 +97,18 @@ class Classifier:
 
         x = self._matrix(episode)
         by_day = np.asarray(self._booster.predict(x, num_threads=1))
-        chances = dict(zip(self._details["classes"], np.average(by_day, 0, episode.size), strict=False))
+        overall = tempered(np.average(by_day, 0, episode.size), self._details.get("temperature", 1.0))
+        chances = dict(zip(self._details["classes"], overall, strict=False))
         best = max(known, key=chances.__getitem__)
         # Laplace's rule of succession: trees that have seen two events are far too sure of themselves.
-        confidence = round(float(chances[best]) * (counts[best] + 1) / (counts[best] + 2), 3)
+        if_real = min(float(chances[best]), (counts[best] + 1) / (counts[best] + 2))
+        is_real = 1.0 if best == FALSE_ALARM else chance_of_a_fault(episode.strength)
+        confidence = round(if_real * is_real, 3)
         if confidence < settings.min_confidence:
-            return Diagnosis(reason=f"low confidence: the likeliest class is {best}, at {confidence:.2f}")
+            weak = ", and the alarm is still weak" * (if_real >= settings.min_confidence)
+            return Diagnosis(
+                reason=f"low confidence: the likeliest class is {best}, at {confidence:.2f}{weak}"
+            )
         if reach is not None and gaps[best] > reach:
             return Diagnosis(
                 reason=f"low confidence: the trees say {best}, but its pattern is like {nearest}"

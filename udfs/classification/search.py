@@ -8,6 +8,7 @@ import numpy as np
 import optuna
 
 from ..core.arrays import BoolArray
+from .calibration import fit_temperature
 from .settings import ClassifierSettings, TreeSettings
 from .training_set import TrainingSet
 
@@ -54,12 +55,11 @@ def search(
             chances[held_out] = grow(training_set, ~held_out, trees, settings, seed).predict(
                 training_set.x[held_out]
             )
-        events = (
-            training_set.is_measured & (training_set.event == event)
-            for event in np.unique(training_set.event)
-        )
-        right = [chances[rows].mean(axis=0).argmax() == training_set.y[rows][0] for rows in events]
-        trial.set_user_attr("event_accuracy", float(np.mean(right)))
+        events = [training_set.is_measured & (training_set.event == n) for n in np.unique(training_set.event)]
+        by_event = np.array([chances[rows].mean(axis=0) for rows in events])
+        truth = np.array([training_set.y[rows][0] for rows in events])
+        trial.set_user_attr("event_accuracy", float(np.mean(by_event.argmax(axis=1) == truth)))
+        trial.set_user_attr("temperature", fit_temperature(by_event, truth))
         of_truth = chances[np.arange(len(fold)), training_set.y]
         return float(np.average(-np.log(np.maximum(of_truth, 1e-6)), weights=weights))
 

@@ -132,8 +132,12 @@ class Glossary:
             self._channels[name] = replace(self[name], **changes.model_dump(exclude_none=True))
 
     def __getitem__(self, name: str) -> Channel:
-        if name in self._channels:
-            return self._channels[name]
+        if name not in self._channels:
+            self._channels[name] = self._by_its_form(name)
+        return self._channels[name]
+
+    @staticmethod
+    def _by_its_form(name: str) -> Channel:
         if kind := kind_of(name):
             return Channel(name, *KINDS[kind], component=name.rpartition(".")[0])
         label = name.removesuffix("_temp").replace("_", " ")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..alarms.evaluation import Costs, evaluate
 from ..alarms.inputs.records import FarmRecords
-from ..alarms.judge import judge_nights
+from ..alarms.judge import cases_of
 from .settings import MonitoringSettings
 
 log = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ def alarms_of_each_detector(
     frames = []
     for detector, scores in records.scores.groupby("detector"):
         rules = settings.alarms.model_copy(update={"voters": [detector], "calibrated": False})
-        cases = judge_nights(replace(records, scores=scores), [], nights, rules, settings.glossary).cases
+        cases = cases_of(replace(records, scores=scores), nights, rules, settings.glossary)
         alarms = (asdict(case) | {"alarm_id": case.case_id} for case in cases if case.kind == "alarm")
         frames.append(pd.DataFrame(alarms).assign(detectors=detector))
     return frames

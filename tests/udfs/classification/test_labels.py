@@ -64,7 +64,7 @@ def test_days_before_the_components_last_repair_are_another_faults():
 
 def test_verdicts_label_an_alarms_days_up_to_the_verdict():
     alarms = judged((50, 58, "false", None, 58), (100, None, "confirmed", "pitting", 110))
-    assert labels(log(), alarms) == [("false_alarm", 29, 58), ("pitting", 79, 110)]
+    assert labels(log(), alarms) == [("false_alarm", 15, 58), ("pitting", 65, 110)]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_a_judged_alarm_and_the_failure_after_it_are_one_incident(logged, verdic
 
 def test_a_failure_long_after_an_alarm_cleared_is_another_incident():
     found = labels(log(failure(200, "pitting")), judged((80, 90, "false", None, 90)))
-    assert found == [("false_alarm", 59, 90), ("pitting", 170, 200)]
+    assert found == [("false_alarm", 45, 90), ("pitting", 170, 200)]
 
 
 def test_only_the_latest_events_of_a_class_are_kept_whatever_the_order_of_the_log():
@@ -96,4 +96,4 @@ def test_keeping_fewer_events_than_a_class_needs_is_refused():
 
 def test_an_alarms_period_ends_when_it_clears_and_never_after_the_night():
     alarms = judged(*((50, cleared, None, None, None) for cleared in (None, 60, 90)))
-    assert spans(alarm_periods(alarms, log(), day(70))) == [(29, 70), (29, 60), (29, 70)]
+    assert spans(alarm_periods(alarms, log(), day(70))) == [(15, 70), (15, 60), (15, 70)]

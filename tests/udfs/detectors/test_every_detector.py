@@ -21,8 +21,8 @@ TRAINED, ONSET, END = 90, 100, 125
 
 
 @cache
-def turbine(kind=None):
-    faults = [fault("T01", kind, ONSET, END + 5, growth=0)] if kind else []
+def turbine(kind=None, size=1):
+    faults = [fault("T01", kind, ONSET, END + 5, growth=0, size=size)] if kind else []
     return screened(farm(turbines=1, days=END, faults=faults))
 
 
@@ -30,8 +30,8 @@ def history():
     return turbine().between(None, day(TRAINED))
 
 
-def monitored(kind=None):
-    return turbine(kind).between(day(TRAINED - WARM_UP_DAYS), None)
+def monitored(kind=None, size=1):
+    return turbine(kind, size).between(day(TRAINED - WARM_UP_DAYS), None)
 
 
 def scattered():
@@ -50,7 +50,7 @@ FAULTS = {
     "limits": (lambda: monitored("hydraulic_leak"), "hydraulic_pressure"),
     "power_curve": (lambda: monitored("power_loss"), measures.SHORTFALL),
     "imbalance": (lambda: monitored("current_imbalance"), measures.IMBALANCE),
-    "stops": (lambda: monitored("frequent_stops"), measures.STOPS),
+    "stops": (lambda: monitored("frequent_stops", 3), measures.STOPS),
 }
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from rotorwatch.jobs.settings import load_settings
 from rotorwatch.udfs.core.errors import CannotRun
+from rotorwatch.udfs.core.measures import kind_of
 from rotorwatch.udfs.core.turbine import DAY, Turbine
 from rotorwatch.udfs.detectors import DETECTORS
 from rotorwatch.udfs.screening.flags import screen
@@ -30,14 +31,17 @@ def sample(farm):
 
 
 @pytest.mark.parametrize(
-    ("farm", "name"), [(f, n) for f in SAMPLES for n in DETECTORS if (f, n) != ("la_haute_borne", "limits")]
+    ("farm", "name"),
+    [(f, n) for f in SAMPLES for n in DETECTORS if f == "edp" or n not in ("limits", "imbalance")],
 )
 def test_it_runs_on_the_channels_that_the_farm_has(farm, name):
     history, later = sample(farm)
     scores = detector(name).score(train(detector(name), history), later)
-    assert scores["day"].nunique() >= 10
+    scores = scores[scores["profile"].isna()]
+    # Only a day with good wind can show a stop.
+    assert scores["day"].nunique() >= (3 if name == "stops" else 10)
     assert np.isfinite(scores[["score", "threshold"]]).all(axis=None)
-    assert set(scores["signal"]) <= {*history.frame.columns, "overall"}
+    assert {s for s in scores["signal"] if not kind_of(s)} <= {*history.frame.columns, "overall"}
 
 
 def test_limits_names_the_channels_that_la_haute_borne_lacks():

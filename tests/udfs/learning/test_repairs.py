@@ -31,14 +31,14 @@ def test_earlier_rows_move_by_what_the_repair_changed_at_their_load(history):
     change = pd.Series(-20 * np.nan_to_num(recent_load(history)), history.frame.index)
     added = moved(history, change)
     assert (added - change)[: day(59)].abs().mean() < 1
-    assert not added[day(60) :].any()
+    assert added[day(60) :].abs().max() < 1e-4
 
 
 @pytest.mark.parametrize(
     "options", [{"kelvin": 0}, {"kelvin": 8, "component": "gearbox"}, {"kelvin": 8, "when": 88}]
 )
 def test_nothing_moves_for_no_change_another_component_or_too_few_days(history, options):
-    assert not moved(history, **options).any()
+    assert moved(history, **options).abs().max() < 1e-4
 
 
 def test_the_time_after_a_repair_that_left_it_far_hotter_is_not_learned(history):

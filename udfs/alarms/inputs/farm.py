@@ -148,7 +148,10 @@ class Farm(Grid):
             signals = [s for s in glossary.ordered(named.get(voter, ())) if glossary[s].component]
             signals = [s for s in signals if s not in (measures.ICING, *_OF_THE_FARM)]
             if settings.calibrated and voter in calibrated:
-                signals = [s for s in signals if not (glossary[s].is_temperature or measures.kind_of(s))]
+                # Only the estimate is heard on what cannot be calibrated, such as a pressure.
+                signals = [
+                    s for s in signals if voter == BASELINE_DETECTOR and not glossary[s].is_temperature
+                ]
             blocks.append(_Block(voter, (VERDICT,), signals))
         return blocks
 

@@ -70,7 +70,11 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
     with_scores = (
         farm.series[n] for n in np.flatnonzero(np.isfinite(farm.scored[days, turbine]).any(axis=0))
     )
-    scored = {series.signal for series in with_scores if series.detector in night.settings.voters}
+    heard = set(night.settings.voters)
+    if c.BASELINE_DETECTOR in heard:
+        # A second opinion has one slow test, and cannot stand in for the estimate.
+        heard -= {farm.series[n].detector for n in farm.second_opinions}
+    scored = {series.signal for series in with_scores if series.detector in heard}
     had, has = (
         set(glossary.monitored(quality.thermometers_of(turbine, when))) for when in (night.window, days)
     )
@@ -78,14 +82,10 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
     gaps = []
     if unscored := has - judged:
         # A component is named as a whole where none of its sensors is judged.
-        whole = [
-            part for part in _components(unscored, glossary) if part not in _components(judged, glossary)
-        ]
+        whole = _components(unscored, glossary, but=judged)
         single = [glossary[s].label for s in glossary.ordered(unscored) if glossary[s].component not in whole]
         gaps.append(f"{', '.join([*whole, *single])} not watched: {why}")
-    if silent := [
-        part for part in _components(had, glossary) if part not in _components(has | judged, glossary)
-    ]:
+    if silent := _components(had, glossary, but=has | judged):
         gaps.append(f"{', '.join(silent)} not watched: no temperature has values")
     if not (had or judged):
         is_known = quality.is_recorded[days, turbine].any()
@@ -112,8 +112,9 @@ def out_of_reach(night: Night, turbine: int) -> list[str]:
     return lacking + ["icing and air density (need ambient_temp)"] * (not has_air)
 
 
-def _components(signals: Iterable[str], glossary: Glossary) -> list[str]:
-    return sorted({component for name in signals if (component := glossary[name].component)})
+def _components(signals: Iterable[str], glossary: Glossary, but: Iterable[str] = ()) -> list[str]:
+    found, others = ({glossary[name].component or "" for name in names} for names in (signals, but))
+    return sorted(found - others - {""})
 
 
 def caution(night: Night, findings: Findings, turbine: int) -> tuple[float | None, str | None]:

@@ -49,7 +49,7 @@ def test_an_outdoor_sensor_that_reads_low_gets_the_only_notice_and_hides_no_faul
     (case,) = story.judge().cases
     assert (case.kind, case.turbine_id, case.signal) == ("sensor", "A", "ambient_temp")
     assert case.deviation == pytest.approx(-6.25, abs=1)
-    assert story.heat("A", GEARBOX, 9, 140).cases()[1:] == [("alarm", "A", "gearbox", 142, None, None)]
+    assert story.heat("A", GEARBOX, 14, 140).cases()[1:] == [("alarm", "A", "gearbox", 142, None, None)]
 
 
 def test_a_turbine_that_is_hot_all_over_is_in_alarm_if_the_neighbours_vouch_for_its_outdoor_sensor():

@@ -53,7 +53,7 @@ def test_only_the_best_neighbours_are_kept(data, peers):
 
 
 def test_the_estimate_is_the_gamma_weighted_mean_with_the_own_model_at_one(data, peers):
-    plain = {"calibrate": False, "prune": False}
+    plain = {"calibrate": False, "prune": False, "linear_share": 0}
     alone = [
         detector().expected(detector(**plain).combine(None, [peer], data["T01"]), data["T01"])[SIGNAL]
         for peer in peers

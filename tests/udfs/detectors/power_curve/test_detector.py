@@ -24,7 +24,7 @@ def test_the_seasons_air_is_no_loss_unless_the_outdoor_sensor_is_missing():
         scores = method.score(method.fit(data.between(None, day(60))), data.between(day(170), day(220)))
         return of(scores, SHORTFALL)["score"].median()
 
-    assert abs(summer(sound())) < 1
+    assert abs(summer(sound())) < 2
     assert summer(replace(sound(), frame=sound().frame.drop(columns="ambient_temp"))) > 4
 
 

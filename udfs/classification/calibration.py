@@ -1,0 +1,34 @@
+"""Turning the trees' probabilities into the chance that a diagnosis is right."""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import FloatArray, IntArray
+
+_TEMPERATURES = np.geomspace(0.5, 8, 25)
+# The strength at which an alarm is as likely real as false, and the power of it that the odds grow by.
+# Fitted on development backtests of EDP, taking two alarms in three to be real.
+_EVEN_STRENGTH, _STEEPNESS = 3.5, 1.1
+
+
+def tempered(chances: FloatArray, temperature: float) -> FloatArray:
+    """Above 1, a temperature evens out the classes' chances, which lie along the last axis."""
+    powers = np.maximum(chances, 1e-9) ** (1 / temperature)
+    return powers / powers.sum(axis=-1, keepdims=True)
+
+
+def fit_temperature(chances: FloatArray, truth: IntArray) -> float:
+    """Return the temperature with the least log loss on (events, classes) that the trees had not seen.
+
+    The targets are softened as in Platt's scaling, so that a few events all named right prove little.
+    """
+    events, classes = chances.shape
+    doubt = 1 / (events + 2)
+    targets = np.where(np.arange(classes) == truth[:, None], 1 - doubt, doubt / (classes - 1))
+    return float(min(_TEMPERATURES, key=lambda t: -(targets * np.log(tempered(chances, t))).sum()))
+
+
+def chance_of_a_fault(strength: float) -> float:
+    """A false alarm has a pattern too, but seldom passes its thresholds far or for long."""
+    return 1.0 if math.isnan(strength) else 1 / (1 + (_EVEN_STRENGTH / max(strength, 1e-9)) ** _STEEPNESS)
