@@ -11,7 +11,7 @@ from rotorwatch.jobs.local.farm import LocalFarm
 from rotorwatch.jobs.local.nights import LocalNights
 from rotorwatch.udfs.alarms.cases import Case
 from rotorwatch.udfs.alarms.inputs.records import FarmRecords
-from rotorwatch.udfs.alarms.judge import judge_nights
+from rotorwatch.udfs.alarms.judge import cases_of
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.channels import Glossary
 from rotorwatch.udfs.detectors import DETECTORS
@@ -39,7 +39,7 @@ class Recorder(LocalNights):
 def rejudged(recording: Recording, settings: AlarmSettings) -> pd.DataFrame:
     cases: list[Case] = []
     for nights, records in recording:
-        cases = judge_nights(records, cases, nights, settings, Glossary()).cases
+        cases = cases_of(records, cases, nights, settings, Glossary())
     return alarm_rows(cases, recording[0][1].farm_id)
 
 

@@ -7,3 +7,5 @@ combination:
 selected_inputs:
   iterations: 25
   rows: 1000
+energy:
+  price_per_mwh: 60

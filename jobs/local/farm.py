@@ -1,8 +1,8 @@
 """One farm's signals and log, checked and held as the lake would hold them."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
-from typing import get_args
+from dataclasses import replace
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -63,10 +63,8 @@ class LocalFarm:
         return screen_period(rows.iloc[first:last], turbine, (start, end), events, self.settings)
 
     def _rated(self, name: str) -> Turbine:
-        rows, turbine = (
-            self.rows[name],
-            Turbine(**asdict(Turbine(self.farm_id, name)) | self.settings.ratings(name)),
-        )
+        rows, given = self.rows[name], dict[str, Any](self.settings.ratings(name))
+        turbine = replace(Turbine(self.farm_id, name), **given)
         latest = rows["ts"][rows["ts"] > rows["ts"].iloc[-1] - ratings.INTERVAL_DAYS * DAY]
         interval = ratings.logging_interval(latest.diff().dt.total_seconds().quantile(0.5, "lower"))
         power = rows["power"][rows["power"].between(ratings.SMALLEST_POWER, KNOWN_CHANNELS["power"].high)]

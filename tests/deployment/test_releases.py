@@ -43,6 +43,7 @@ for night in (32, 35):
 (alarm,) = rotorwatch.query(lake, "SELECT alarm_id FROM open_alarms").collect()
 rotorwatch.record_feedback(lake, alarm["alarm_id"], "acknowledged")
 shutil.copytree("lake", "later")
+shutil.copytree("lake", "upgraded")
 rotorwatch.nightly(rotorwatch.open_lake("later", overrides={BRIEF}), day(36))
 """
 LIST_THE_INTERFACE = """
@@ -84,7 +85,8 @@ def lakes(python, spark, tmp_path_factory):
         environment.setenv("PYSPARK_PYTHON", str(python))
         with started([python, "-c", WRITE_A_LAKE], folder / "log", cwd=folder) as run:
             assert_succeeds(run)
-    lake = open_lake(folder / "lake", overrides=BRIEF, spark=spark)
+    released = ",".join(rows(folder / "lake", "models")["detector"].unique())
+    lake = open_lake(folder / "lake", overrides=[*BRIEF, f"detectors=[{released}]"], spark=spark)
     nightly(lake, day(36))
     return lake, folder / "later"
 
@@ -152,6 +154,14 @@ def test_its_open_alarm_keeps_its_id_and_its_feedback(lakes):
     (alarm,) = query(lakes[0], "SELECT alarm_id, verdict, evidence FROM open_alarms").collect()
     assert (alarm["alarm_id"], alarm["verdict"]) == (ours["alarm_id"][0], "acknowledged")
     assert "test: " in alarm["evidence"]
+
+
+def test_detectors_that_are_new_to_it_are_trained_on_the_next_night(lakes, spark):
+    lake = open_lake(lakes[1].with_name("upgraded"), overrides=BRIEF, spark=spark)
+    nightly(lake, day(36))
+    assert set(rows(lake, "models", "status == 'trained'")["detector"]) == set(lake.settings.detectors)
+    assert rows(lake, "energy")["day"].tolist() == [day(35)] * 2
+    assert rows(lake, "alarms", "cleared_at.isna()")["alarm_id"].equals(rows(lakes[1], "alarms")["alarm_id"])
 
 
 def test_its_tables_can_be_queried_and_registered_before_any_night_has_added_columns(lakes, spark):

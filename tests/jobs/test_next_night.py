@@ -2,14 +2,16 @@
 
 import json
 
+import pandas as pd
 import pytest
 
-from rotorwatch import InputError, nightly, record_feedback
+from rotorwatch import InputError, frames, nightly, record_feedback
 from rotorwatch.jobs.cli.summary import summarise
-from rotorwatch.jobs.demo import DAYS, demo_fleet
+from rotorwatch.jobs.demo import DAYS, HEALTHY_DAYS, demo_fleet
 from rotorwatch.udfs.simulation import signals
 from support.fleet import day, turbine
 from support.lakes import rows
+from support.operation import DETECTORS
 from support.story import load
 
 CORRECTED = DAYS - 4
@@ -33,11 +35,28 @@ def run(demo_lake, copy_of, alarm_of):
 
 
 def test_the_demo_finds_its_faults_and_nothing_else(demo_lake):
-    alarms = rows(demo_lake, "alarms").sort_values("turbine_id")
+    of_rotors = rows(demo_lake, "alarms", "component == 'rotor'").set_index("turbine_id")
+    assert of_rotors["test"].to_dict() == {"T01": "derating", "T02": "yaw"}
+    alarms = rows(demo_lake, "alarms", "component != 'rotor'").sort_values("turbine_id")
     assert list(alarms["turbine_id"]) == ["T01", "T02", "T03", "T04", "T05", "T06"]
     assert list(alarms["component"]) == ["gearbox", "generator"] * 3
     assert list(alarms["clear_reason"].fillna("open")) == ["logged_event"] * 4 + ["open"] * 2
     assert rows(demo_lake, "notices")[["turbine_id", "kind"]].to_numpy().tolist() == [["T07", "sensor"]]
+
+
+def test_its_energy_and_rotor_alarms_are_those_of_the_backtest_on_frames(demo_lake):
+    inputs = rows(demo_lake, "scada"), day(HEALTHY_DAYS), day(DAYS), rows(demo_lake, "events")
+    local = frames.backtest(*inputs, config="demo", overrides=[DETECTORS])
+    pd.testing.assert_frame_equal(local.energy, rows(demo_lake, "energy")[local.energy.columns], atol=0.002)
+    alarms = local.alarms.sort_values("alarm_id", ignore_index=True).drop(columns="detectors")
+    pd.testing.assert_frame_equal(alarms, rows(demo_lake, "alarms", "component == 'rotor'")[alarms.columns])
+
+
+def test_a_silent_day_joins_the_energy_and_earlier_days_stay(run, demo_lake):
+    before, after = (rows(lake, "energy") for lake in (demo_lake, run.lake))
+    is_new = after["day"] == day(DAYS)
+    assert after["unknown_hours"][is_new].tolist() == [24] * 8
+    pd.testing.assert_frame_equal(after[~is_new].reset_index(drop=True), before, atol=0.002)
 
 
 def test_every_detector_scores_every_turbine(demo_lake):
@@ -48,7 +67,7 @@ def test_every_detector_scores_every_turbine(demo_lake):
 def test_a_false_alarm_clears_and_an_acknowledged_one_stays(run, alarm_of):
     alarms = rows(run.lake, "alarms").set_index("alarm_id")
     assert alarms["clear_reason"][alarm_of["T05"]] == "dismissed"
-    assert list(alarms.index[alarms["cleared_at"].isna()]) == [alarm_of["T06"]]
+    assert set(alarms.index[alarms["cleared_at"].isna()]) == set(alarm_of.drop("T05"))
     assert len(rows(run.lake, "alarm_feedback")) == 2
 
 
@@ -66,8 +85,8 @@ def test_corrected_rows_are_scored_again_and_other_days_are_not_changed(run, dem
 def test_the_summary_for_a_scheduler_counts_the_nights_changes(run):
     summary = json.loads(json.dumps(summarise(run)))
     counts = [summary[name] for name in ("turbines", "open_alarms", "new_alarms", "cleared_alarms")]
-    assert counts == [8, 1, 0, 1]
-    assert summary["statuses"] == {"alarm": 1, "no_data": 7}
+    assert counts == [8, 3, 0, 1]
+    assert summary["statuses"] == {"alarm": 3, "no_data": 5}
     assert summary["stages"][-1]["stage"] == "maintain"
 
 

@@ -71,10 +71,14 @@ def judge_nights(
 
 
 def cases_of(
-    records: FarmRecords, nights: pd.DatetimeIndex, settings: AlarmSettings, glossary: Glossary
+    records: FarmRecords,
+    earlier_cases: Sequence[Case],
+    nights: pd.DatetimeIndex,
+    settings: AlarmSettings,
+    glossary: Glossary,
 ) -> list[Case]:
-    """Return the cases that `judge_nights` would, from none, at half the cost."""
-    farm, cases = _farm(records, nights, settings, glossary), list[Case]()
+    """Return the cases that `judge_nights` would, at less cost."""
+    farm, cases = _farm(records, nights, settings, glossary), [replace(case) for case in earlier_cases]
     for as_of in nights:
         cases += _judge(Night(farm, as_of, cases, settings), [c for c in cases if c.cleared_at is None])[0]
     return cases

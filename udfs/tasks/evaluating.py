@@ -21,7 +21,7 @@ def alarms_of_each_detector(
     frames = []
     for detector, scores in records.scores.groupby("detector"):
         rules = settings.alarms.model_copy(update={"voters": [detector], "calibrated": False})
-        cases = cases_of(replace(records, scores=scores), nights, rules, settings.glossary)
+        cases = cases_of(replace(records, scores=scores), [], nights, rules, settings.glossary)
         alarms = (asdict(case) | {"alarm_id": case.case_id} for case in cases if case.kind == "alarm")
         frames.append(pd.DataFrame(alarms).assign(detectors=detector))
     return frames

@@ -31,7 +31,11 @@ EVENTS = Table(
         FARM,
         ("turbine_id", "string", "The turbine; null for an event of the whole farm."),
         ("component", "string", "The component; null for the whole turbine."),
-        ("kind", "string", "failure, repair, stop, curtailment, exclusion, or note (which changes nothing)."),
+        (
+            "kind",
+            "string",
+            "failure, repair, stop, curtailment, exclusion, or note (whose code is only counted).",
+        ),
         ("started_at", "timestamp", "When it began, UTC."),
         (
             "ended_at",

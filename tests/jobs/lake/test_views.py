@@ -155,6 +155,17 @@ def test_model_quality_keeps_the_model_in_use_beside_a_failed_attempt(lake, demo
     assert list(quality.query("turbine_id == 'T09'")["reason"]) == ["too few days"]
 
 
+def test_monthly_energy_adds_up_the_days_before_the_night(lake, night):
+    months = view(lake, "monthly_energy")
+    days = rows(lake, "energy").loc[lambda energy: energy["day"] < night]
+    assert months["days"].sum() == len(days)
+    assert months["stop_mwh"].sum() == pytest.approx(days["stop_mwh"].sum()) and days["stop_mwh"].sum() > 0
+    parts = months[["produced_mwh", "lost_mwh", "unknown_mwh"]].sum(axis=1)
+    assert (parts - months["possible_mwh"]).abs().max() < 0.003
+    assert months["lost_value"].sum() == pytest.approx(60 * months["lost_mwh"].sum(), rel=1e-3)
+    assert months[["time_availability", "energy_availability"]].stack().between(0.5, 1).all()
+
+
 def test_the_cookbook_has_no_query_that_goes_untested():
     assert len(COOKBOOK) == (CHECKOUT / "docs" / "queries.md").read_text("utf-8").count("```sql") > 0
 

@@ -52,6 +52,11 @@ def test_each_farm_is_reported_up_to_its_own_complete_night(demo_lake, copy_of, 
     (alarm,) = rows(lake, "alarms", "turbine_id == 'T05' and component == 'gearbox'").itertuples()
     assert alarm.alarm_id in pages["sim01"] and alarm.evidence in pages["sim01"]
     assert alarm.alarm_id not in pages[FARM]
+    derated = (tmp_path / "turbines" / page_name("sim01", "T01")).read_text("utf-8")
+    traces = {trace.get("name"): trace for figure in figures(derated) for trace in figure["data"]}
+    lost = rows(lake, "energy", "turbine_id == 'T01'")["derating_mwh"].tail(50).sum()
+    assert sum(traces["derating"]["y"]) == pytest.approx(lost, abs=1) and "MWh lost</b>" in index
+    assert max(traces["limited"]["y"]) < 1500 < max(traces["reference"]["y"])
     measured = series(figures(pages["sim01"])[0], "measured")
     stored = rows(
         demo_lake, "scores", f"turbine_id == 'T05' and detector == 'csem' and signal == '{alarm.signal}'"

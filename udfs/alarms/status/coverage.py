@@ -15,8 +15,8 @@ from ..inputs.records import FarmRecords
 from ..night import Night
 
 _NEEDS = {
-    measures.WIND: "anemometer drift (needs a neighbour)",
-    measures.DIRECTION: "yaw misalignment (needs a neighbour, and nacelle_direction or wind_direction)",
+    measures.WIND: "anemometer drift (needs a month beside a neighbour)",
+    measures.DIRECTION: "yaw misalignment (needs a month of nacelle_direction or wind_direction beside a neighbour)",
     measures.PITCH: "pitch (needs pitch_angle)",
     measures.BLADES: "blades that disagree (needs pitch_angle_1 to pitch_angle_3)",
     measures.IMBALANCE: "phase imbalance (needs current_1 to current_3)",
@@ -103,8 +103,9 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
 def out_of_reach(night: Night, turbine: int) -> list[str]:
     """Return the faults of operation that this turbine's channels, log and neighbours cannot show."""
     farm = night.farm
-    if not len(farm.measures):
-        return []
+    profiled = farm.operation.recent(farm.operation.hours.daily["produced"], night.as_of)[:, turbine]
+    if farm.place_of(measures.WIND) is None or np.isnan(profiled).all():
+        return [f"faults of power and lost energy (need {c.CURVE_DETECTOR} to be trained, and to vote)"]
     has_values = np.isfinite(night.reference.values[:, turbine, farm.measures]).any(axis=0)
     known = {farm.series[column].signal for column in farm.measures[has_values]}
     lacking = [text for signal, text in _NEEDS.items() if signal not in known]

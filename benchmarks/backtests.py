@@ -1,0 +1,133 @@
+"""Backtest the public farms with default settings, on all cores: python benchmarks/backtests.py.
+
+The results stay in .build/backtests, where alarms.py, operation.py and naming.py read them.
+"""
+
+import pickle
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+from measuring import use_one_thread
+from real_data import CHECKOUT, DATA, data_file, utc
+from rejudging import Recorder, alarm_rows
+
+from rotorwatch import frames
+from rotorwatch.jobs.local.farm import LocalFarm
+from rotorwatch.jobs.settings import load_settings
+
+WORK = CHECKOUT / ".build" / "backtests"
+YEAR, OTHER_YEAR = ("2016-06-01", "2017-06-01"), ("2015-01-01", "2016-01-01")
+OTHER = "la_haute_borne"
+# A farm's name is part of its training seeds.
+NAMES = ("edp", "north", "south", "west")
+# Each folder of made-up faults: its farm, period, rated power and seeds.
+BENCHES = {
+    "faults": ("edp", YEAR, 2000, (1, 2, 3, 4, 5)),
+    "faults_2015": (OTHER, OTHER_YEAR, 2050, (1, 2, 3)),
+}
+
+
+class Job(NamedTuple):
+    folder: str
+    name: str
+    preset: str
+    signals: Path
+    log: Path | None
+    period: tuple[str, str]
+
+
+def tool(name: str, *arguments: object) -> str:
+    """Run one of the scoring tools that come with the data."""
+    command = [sys.executable, "-B", DATA.parent / "tools" / name, *map(str, arguments)]
+    return subprocess.check_output(command, text=True)
+
+
+def in_parallel(work: Callable, items: Iterable) -> list:
+    with ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=use_one_thread) as pool:
+        return list(pool.map(work, items))
+
+
+def stored(folder: str, table: str) -> pd.DataFrame:
+    """Return a table of every farm in a folder."""
+    if not (paths := sorted((WORK / folder).glob(f"*.{table}"))):
+        sys.exit("Run benchmarks/backtests.py first.")
+    parts = [pd.read_pickle(path).assign(farm_id=path.stem) for path in paths]
+    return pd.concat([part.dropna(axis=1, how="all") for part in parts if len(part)] or parts[:1]).reindex(
+        columns=parts[0].columns
+    )
+
+
+def saved(alarms: pd.DataFrame) -> Path:
+    alarms.to_csv(WORK / "scored.csv", index=False)
+    return WORK / "scored.csv"
+
+
+def kinds_found(folder: str, alarms: pd.DataFrame) -> pd.DataFrame:
+    """Return the table that fault_bench.py prints."""
+    header, _, *lines, _ = tool("fault_bench.py", "score", WORK / folder, saved(alarms)).splitlines()
+    cells = {kind: figures for kind, *figures in (line.rsplit(None, 5) for line in lines)}
+    return pd.DataFrame(cells, header.split()).T.astype(float).rename_axis("kind")
+
+
+def _jobs() -> list[Job]:
+    log = data_file("edp", "failures.csv")
+
+    def read(preset: str, file: str) -> Path:
+        path = WORK / f"{preset}_{file}"
+        frames.read_signals(data_file(preset, file), config=preset).to_parquet(path)
+        return path
+
+    sources = {"edp": read("edp", "signals.parquet"), OTHER: read(OTHER, "signals_2014_2015.parquet")}
+    jobs = [Job("year", name, "edp", sources["edp"], log, YEAR) for name in NAMES]
+    for folder, (preset, period, rated_kw, seeds) in BENCHES.items():
+        own_log = log if preset == "edp" else None
+        options = "--start", period[0], "--end", period[1], "--rated-kw", rated_kw, "--seeds", *seeds
+        tool(
+            "fault_bench.py",
+            "make",
+            sources[preset],
+            WORK / folder,
+            *options,
+            *["--failures", log] * bool(own_log),
+        )
+        jobs += [
+            Job(folder, p.stem, preset, p, own_log, period) for p in sorted(WORK.glob(f"{folder}/*.parquet"))
+        ]
+    jobs.append(
+        Job("winter", OTHER, OTHER, read(OTHER, "signals.parquet"), None, ("2017-10-15", "2018-01-12"))
+    )
+    tool("cold_starts.py", "make", sources["edp"], WORK / "cold", "--failures", log)
+    pieces, period = sorted(WORK.glob("cold/*.parquet")), ("2001-02-15", "2001-04-01")
+    return jobs + [Job("cold", path.stem, "edp", path, path.with_suffix(".csv"), period) for path in pieces]
+
+
+def _backtest(job: Job) -> None:
+    events = frames.read_events(job.log, config=job.preset) if job.log else None
+    signals = pd.read_parquet(job.signals).assign(farm_id=job.name)
+    nights = Recorder(LocalFarm(signals, events, load_settings(job.preset)))
+    nights.replay(*map(utc, job.period))
+    tables = {
+        name: pd.concat(getattr(judgement, name) for judgement in nights.judgements)
+        for name in ("deviations", "operating_deviations", "energy")
+    }
+    tables["energy"] = tables["energy"].drop_duplicates(["turbine_id", "day"], keep="last")
+    (folder := WORK / job.folder).mkdir(exist_ok=True)
+    for name, rows in (
+        tables | {"scores": nights.scores, "alarms": alarm_rows(nights.cases, job.name)}
+    ).items():
+        rows.to_pickle(folder / f"{job.name}.{name}")
+    (folder / f"{job.name}.recording").write_bytes(pickle.dumps(nights.recording))
+    print(f"{job.folder}/{job.name} is done", file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    shutil.rmtree(WORK, ignore_errors=True)
+    WORK.mkdir(parents=True)
+    in_parallel(_backtest, _jobs())

@@ -1,0 +1,118 @@
+"""The classifier on made-up faults in real noise, from the runs of backtests.py: python benchmarks/naming.py.
+
+Each turbine in turn is held out of every seed, and its alarms are diagnosed from the other turbines' faults.
+A false alarm is one on EDP's untouched signals with no logged failure near.
+"""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from backtests import BENCHES, WORK, stored
+from measuring import print_table, use_one_thread
+from real_data import data_file
+
+from rotorwatch import frames
+from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.alarms.constants import RECENT_DAYS
+from rotorwatch.udfs.alarms.evaluation import LONGEST_LEAD
+from rotorwatch.udfs.classification.classifier import Classifier, fit
+from rotorwatch.udfs.classification.episodes import Episode, as_deviations, flagged_days
+from rotorwatch.udfs.classification.labels import UNKNOWN
+from rotorwatch.udfs.core.events import AFTERMATH, PLACE
+from rotorwatch.udfs.core.turbine import DAY
+
+SETTINGS = load_settings()
+FALSE = "false alarm"
+SEEDS = range(3)  # of the classifier
+
+
+def episodes_of(folder: str):
+    """Return a function that gives the flagged days of an alarm's or a fault's place, in a period."""
+    judged = pd.concat([stored(folder, "deviations"), as_deviations(stored(folder, "operating_deviations"))])
+    tables = [
+        rows.groupby(["farm_id", "turbine_id"])
+        for rows in (stored(folder, "scores").dropna(subset="score"), judged)
+    ]
+
+    def episode(place, start: pd.Timestamp, end: pd.Timestamp) -> Episode:
+        own = (table.get_group((place.farm_id, place.turbine_id)) for table in tables)
+        scores, deviations = (rows[rows["day"].between(start, end - DAY)] for rows in own)
+        voters, most = SETTINGS.alarms.voters, SETTINGS.classifier.days
+        return flagged_days(place.component, scores, deviations, voters, SETTINGS.glossary, most)
+
+    return episode
+
+
+def views(episode, alarm, kind: str, end: pd.Timestamp) -> Iterator[dict]:
+    last = min(end, alarm.cleared_at - DAY) if pd.notna(alarm.cleared_at) else end
+    for when, night in (("first night", alarm.raised_at), ("last night", last)):
+        days = episode(alarm, alarm.raised_at - RECENT_DAYS * DAY, night)
+        yield {"turbine_id": alarm.turbine_id, "kind": kind, "when": when, "episode": days}
+
+
+def collect() -> tuple[list[tuple[str, str, Episode]], pd.DataFrame]:
+    """Return the examples to learn from, each with its turbine, and the alarms to diagnose."""
+    examples, asked = [], []
+    for folder in BENCHES:
+        episode, alarms = episodes_of(folder), stored(folder, "alarms")
+        faults = pd.read_csv(WORK / folder / "faults.csv", parse_dates=["onset", "end"])
+        for fault in faults[~faults["is_decoy"]].itertuples():
+            start = fault.end - SETTINGS.classifier.days * DAY
+            examples.append((fault.turbine_id, fault.kind, episode(fault, start, fault.end)))
+            own = " and ".join(f"{name} == @fault.{name}" for name in PLACE)
+            for alarm in alarms.query(f"{own} and @fault.onset < raised_at < @fault.end")[:1].itertuples():
+                asked += views(episode, alarm, fault.kind, fault.end)
+    for folder in ("year", "cold"):
+        episode = episodes_of(folder)
+        for alarm in stored(folder, "alarms").itertuples():
+            path = (
+                WORK / "cold" / f"{alarm.farm_id}.csv"
+                if folder == "cold"
+                else data_file("edp", "failures.csv")
+            )
+            log = frames.read_events(path, config="edp")
+            log = log[(log["turbine_id"] == alarm.turbine_id) & (log["component"] == alarm.component)]
+            if not (log["started_at"] - alarm.raised_at).between(-AFTERMATH, LONGEST_LEAD).any():
+                asked += views(episode, alarm, FALSE, alarm.raised_at + 365 * DAY)
+    return examples, pd.DataFrame(asked)
+
+
+def diagnosed(examples: list[tuple[str, str, Episode]], asked: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """With no least confidence, so that every confidence can be checked."""
+    settings, parts = SETTINGS.classifier.model_copy(update={"min_confidence": 0}), []
+    for held_out, rows in asked.groupby("turbine_id"):
+        others = [(kind, episode) for turbine, kind, episode in examples if turbine != held_out]
+        classifier = Classifier(fit(others, settings, SETTINGS.glossary, seed), settings, SETTINGS.glossary)
+        said = pd.DataFrame([vars(classifier.diagnose(episode)) for episode in rows["episode"]], rows.index)
+        parts.append(
+            rows.drop(columns="episode").assign(
+                said=said["fault_class"], confidence=said["confidence"].astype(float)
+            )
+        )
+    return pd.concat(parts).assign(seed=seed)
+
+
+def main() -> None:
+    use_one_thread()
+    examples, asked = collect()
+    rows = pd.concat(diagnosed(examples, asked, seed) for seed in SEEDS).reset_index(drop=True)
+    is_named = (rows["said"] != UNKNOWN) & (rows["confidence"] >= SETTINGS.classifier.min_confidence)
+    rows = rows.assign(is_right=rows["said"] == rows["kind"], alarms=1, unknown=~is_named)
+    rows = rows.assign(right=is_named & rows["is_right"], wrong=is_named & ~rows["is_right"])
+    counts = ["alarms", "right", "wrong", "unknown"]
+    group = rows["kind"].where(rows["kind"] == FALSE, "faults")
+    print_table("By seed", rows.groupby([group, "when", "seed"])[counts].sum())
+    print_table(
+        "By kind, last night, all seeds", rows[rows["when"] == "last night"].groupby("kind")[counts].sum()
+    )
+    bins = pd.cut(rows["confidence"], [0, 0.4, 0.6, 0.75, 1]).astype(str)
+    figures = {
+        "answers": ("alarms", "sum"),
+        "confidence": ("confidence", "mean"),
+        "right": ("is_right", "mean"),
+    }
+    print_table("Calibration", rows.dropna(subset="confidence").groupby(bins).agg(**figures))
+
+
+if __name__ == "__main__":
+    main()
