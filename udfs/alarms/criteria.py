@@ -91,9 +91,12 @@ def _allowed(night: Night, values: FloatArray, column: str | None, at: IntArray)
     """Return the warmth that is no fault's doing.
 
     That is an outdoor sensor's error, the season where no sensor tells it, and a return to where the
-    machine's first model expected it.
+    machine's first model expected it. A peak is not high merely because the rest of its day was cold.
     """
     reference = night.reference
+    if column == c.PEAK:
+        levels = night.farm.levels[at]
+        return np.fmax(np.maximum(reference.baseline[:, levels], 0) - values[..., levels] - c.COLD, 0)
     if column not in (c.LEVEL, c.HIGH_LOAD):
         return np.zeros(1)
     error = reference.outdoor_error[-c.RECENT_DAYS :, :, None]

@@ -16,7 +16,7 @@ from ..night import Night
 
 _NEEDS = {
     measures.WIND: "anemometer drift (needs a month beside a neighbour)",
-    measures.DIRECTION: "yaw misalignment (needs a month of nacelle_direction or wind_direction beside a neighbour)",
+    measures.DIRECTION: "yaw misalignment (needs a month of nacelle_direction beside a neighbour)",
     measures.PITCH: "pitch (needs pitch_angle)",
     measures.BLADES: "blades that disagree (needs pitch_angle_1 to pitch_angle_3)",
     measures.IMBALANCE: "phase imbalance (needs current_1 to current_3)",
