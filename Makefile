@@ -6,7 +6,7 @@ LAYOUT := .build/layout
 # Without cached bytecode, every Spark worker compiles torch anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench chromium demo test test-slow slow-story slow-others slow-petastorm lint types layout
+.PHONY: bench chromium demo test quick-jobs quick-udfs test-slow slow-story slow-others slow-petastorm lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -23,7 +23,13 @@ demo: $(READY)
 	$(BIN)/rotorwatch demo
 
 test: $(READY)
-	$(BIN)/pytest -m 'not slow and not petastorm'
+	$(MAKE) --jobs 2 --keep-going --output-sync quick-jobs quick-udfs
+
+quick-jobs:
+	$(BIN)/pytest -m 'not slow and not petastorm' --ignore tests/udfs
+
+quick-udfs:
+	$(BIN)/pytest -m 'not slow and not petastorm' tests/udfs
 
 test-slow: $(READY) $(PETASTORM)/.ready chromium
 	$(MAKE) --jobs 2 --keep-going --output-sync slow-story slow-others slow-petastorm

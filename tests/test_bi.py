@@ -58,4 +58,4 @@ def test_the_guides_example_ranks_the_demo(demo_lake, capsys):
     (code,) = re.findall(r"(?s)```python\n(.*?)```", (CHECKOUT / "docs" / "bi.md").read_text("utf-8"))
     exec(code.replace('"demo/', f'"{demo_lake.root}/'), {})
     ranked = re.findall(r"T0\d", capsys.readouterr().out)
-    assert len(ranked) == 8 and set(ranked[:2]) == {"T05", "T06"}
+    assert len(ranked) == 8 and set(ranked[:4]) == {"T01", "T02", "T05", "T06"}

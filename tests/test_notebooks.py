@@ -62,7 +62,7 @@ def test_a_notebook_is_stored_without_outputs_and_uses_only_the_public_names(pat
 
 @pytest.mark.slow
 def test_the_tour_finds_an_alarm_for_every_simulated_fault(lake, run):
-    assert "6 of 6 faults have an alarm" in run("1-tour", LAKE=lake.root)
+    assert "8 of 8 faults have an alarm" in run("1-tour", LAKE=lake.root)
 
 
 @pytest.mark.slow

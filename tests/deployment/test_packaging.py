@@ -33,6 +33,6 @@ def test_an_installed_rotorwatch_runs_the_demo_from_another_folder(wheel_bin, tm
     with started([wheel_bin / "rotorwatch", "demo"], tmp_path / "log", cwd=tmp_path) as demo:
         out = assert_succeeds(demo)
     assert "synthetic" in out
-    assert {line.split()[2] for line in out.splitlines() if " alarm " in line} == {"T05", "T06"}
+    assert {line.split()[2] for line in out.splitlines() if " alarm " in line} == {"T01", "T02", "T05", "T06"}
     assert list(tmp_path.rglob("index.html"))
     assert "WARN" not in demo.log.read_text()

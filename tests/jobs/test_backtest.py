@@ -14,7 +14,7 @@ from rotorwatch.jobs.lake.tables.inputs import EVENTS, INPUT_TABLES
 from support.fleet import day
 from support.lakes import rows, settings_file
 from support.shared import SHARED, needs_shared
-from support.story import FIRST, LAST, load, story_rows
+from support.story import FIRST, LAST, LONE_FARM, load, story_rows
 
 END = LAST + 1
 FAILURE = day(END)
@@ -100,7 +100,9 @@ def test_it_reports_the_warning_and_its_value_for_each_detector(replayed):
     results = rows(replayed[0], "backtest_results").set_index("detector")
     assert set(results.index) == {"combined", "csem"}
     shown = ["incidents", "warned", "median_lead_days", "false_alarms", "value"]
-    assert results.loc["combined", shown].tolist() == [2, 1, 1, 0, (100_000 - 40_000) / 60]
+    # The wild day is a shift of the whole farm in sim01, and a jump in the farm of one turbine.
+    assert rows(replayed[0], "alarms").sort_values("raised_at")["farm_id"].tolist() == ["sim01", LONE_FARM]
+    assert results.loc["combined", shown].tolist() == [2, 1, 1, 1, (100_000 - 40_000) / 60 - 5_000]
 
 
 @pytest.mark.slow
@@ -111,7 +113,8 @@ def test_the_scoring_tool_reads_its_alarms(replayed):
     period = ["--start", f"{day(FIRST):%F}", "--end", f"{day(END):%F}", "--turbines", "6"]
     tool = [sys.executable, SHARED / "tools" / "score_alarms.py", folder / "alarms.csv", folder / "log.csv"]
     score = json.loads(subprocess.check_output([*tool, *period]))
-    assert (score["warned"], score["median_lead_days"], score["false_alarms_per_turbine_year"]) == (1, 1, 0)
+    assert (score["warned"], score["median_lead_days"]) == (1, 1)
+    assert score["false_alarms_per_turbine_year"] == pytest.approx(365 / (6 * (END - FIRST)), abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def test_the_demo_finds_its_faults_and_nothing_else(demo_lake):
 
 def test_its_energy_and_rotor_alarms_are_those_of_the_backtest_on_frames(demo_lake):
     inputs = rows(demo_lake, "scada"), day(HEALTHY_DAYS), day(DAYS), rows(demo_lake, "events")
-    local = frames.backtest(*inputs, config="demo", overrides=[DETECTORS])
+    local = frames.backtest(*inputs, config="demo", overrides=[DETECTORS, "rated_power_kw=2000"])
     pd.testing.assert_frame_equal(local.energy, rows(demo_lake, "energy")[local.energy.columns], atol=0.002)
     alarms = local.alarms.sort_values("alarm_id", ignore_index=True).drop(columns="detectors")
     pd.testing.assert_frame_equal(alarms, rows(demo_lake, "alarms", "component == 'rotor'")[alarms.columns])

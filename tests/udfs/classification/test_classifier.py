@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from rotorwatch.udfs.classification.calibration import fit_temperature, tempered
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode
 from rotorwatch.udfs.classification.settings import ClassifierSettings, TreeSettings
@@ -50,6 +53,20 @@ def test_a_new_event_gets_its_class_at_any_size(classifier, kind, size):
     found = classifier.diagnose(episode(kind, 100, size))
     assert (found.fault_class, found.reason) == (kind, None)
     assert 0.6 <= found.confidence <= round(5 / 6, 3)  # four events
+
+
+def test_a_weak_alarm_is_not_named_until_it_has_lasted(classifier):
+    weak, strong = (classifier.diagnose(replace(episode(KINDS[0], 100), strength=s)) for s in (3, 30))
+    assert weak.fault_class == "unknown" and weak.reason.endswith("the alarm is still weak")
+    assert strong.fault_class == KINDS[0]
+
+
+@pytest.mark.parametrize("temperature", [0.7, 1, 3])
+def test_the_temperature_that_made_the_truth_is_found_again(temperature):
+    random = np.random.default_rng(0)
+    said = random.dirichlet([0.3] * 4, 3000)
+    truth = np.array([random.choice(4, p=chances) for chances in tempered(said, temperature)])
+    assert fit_temperature(said, truth) == pytest.approx(temperature, rel=0.15)
 
 
 def test_drivers_are_the_components_own_signals_with_their_latest_deviation(classifier):

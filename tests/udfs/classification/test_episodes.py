@@ -48,3 +48,14 @@ def test_deviations_are_in_kelvin_degrees_or_percent_by_the_best_detector():
     assert found.deviations.iloc[0].to_dict() == {"power": -20, "yaw_error": -12, BEARING: 4}
     assert found.levels.iloc[0].to_dict() == {"power": 800, "yaw_error": -11, BEARING: 60, "overall": 1.5}
     assert found.size.tolist() == [12]
+
+
+def test_measures_of_operation_are_signals_and_a_direction_counts_either_way():
+    judged = [("rotor.direction", -20.0, 1.8), ("rotor.shortfall", 12.0, 1.5), ("rotor.wind", 9.0, np.nan)]
+    found = episode(
+        [score(0, "power_curve", "rotor.shortfall", -100, actual=700)],
+        [(day(0), signal, value, 0.0, ratio) for signal, value, ratio in judged],
+        component="rotor",
+    )
+    assert found.deviations.iloc[0].to_dict() == {"rotor.direction": 20, "rotor.shortfall": 12}
+    assert round(found.strength, 6) == 0.8
