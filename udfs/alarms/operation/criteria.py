@@ -23,7 +23,8 @@ def tested(night: Night, values: FloatArray, factor: FloatArray, criterion: Crit
     if criterion.reference == "model":
         normal = np.where(night.past.restarted_by[:, at] == "", 0, np.maximum(normal, 0))
     elif criterion.reference == "zero":
-        normal, scatter, shortfall, relearning = np.zeros((4, *normal.shape))
+        normal = np.where(night.past.restarted_by[:, at] == "dismissed", np.maximum(normal, 0), 0)
+        scatter, shortfall, relearning = np.zeros((3, *normal.shape))
     excess = values[..., at] - normal
     chosen, nearby = latest_scored(excess, of_last), np.zeros(excess.shape)
     if measure.is_shared:
@@ -71,19 +72,19 @@ def on_days(night: Night, signal: str, days: BoolArray) -> FloatArray:
     return robust.median(np.where(days, values[-c.RECENT_DAYS :, :, place], np.nan))
 
 
+def _losses(night: Night, days: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Return the loss (%) on some recent days by the turbine's own curve, and by its neighbours' power."""
+    return on_days(night, measures.SHORTFALL, days), on_days(night, measures.NEIGHBOUR_SHORTFALL, days)
+
+
 def lost_power(night: Night, days: BoolArray) -> FloatArray:
-    """Return the loss (%) on some recent days by the turbine's own curve, or else by its neighbours."""
-    own, compared = (
-        on_days(night, signal, days) for signal in (measures.SHORTFALL, measures.NEIGHBOUR_SHORTFALL)
-    )
+    own, compared = _losses(night, days)
     return np.where(np.isnan(own), compared, own)
 
 
 def _power_support(night: Night, days: BoolArray) -> FloatArray:
     """An anemometer that reads high looks like a loss, but leaves the power level with the neighbours'."""
-    own, compared = (
-        on_days(night, signal, days) for signal in (measures.SHORTFALL, measures.NEIGHBOUR_SHORTFALL)
-    )
+    own, compared = _losses(night, days)
     return np.where(own > 0, compared / np.where(own > 0, c.BORNE_OUT * own, 1), np.nan)
 
 

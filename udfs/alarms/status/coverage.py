@@ -106,7 +106,7 @@ def out_of_reach(night: Night, turbine: int) -> list[str]:
     profiled = farm.operation.recent(farm.operation.hours.daily["produced"], night.as_of)[:, turbine]
     if farm.place_of(measures.WIND) is None or np.isnan(profiled).all():
         return [f"faults of power and lost energy (need {c.CURVE_DETECTOR} to be trained, and to vote)"]
-    has_values = np.isfinite(night.reference.values[:, turbine, farm.measures]).any(axis=0)
+    has_values = np.isfinite(night.reference.values[-c.RECENT_DAYS :, turbine, farm.measures]).any(axis=0)
     known = {farm.series[column].signal for column in farm.measures[has_values]}
     lacking = [text for signal, text in _NEEDS.items() if signal not in known]
     has_air = np.isfinite(farm.quality.outdoor[night.window, turbine]).any()

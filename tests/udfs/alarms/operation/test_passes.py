@@ -1,8 +1,9 @@
-"""Nights judged in one pass equal nights judged one by one."""
+"""Judging the same scores again: split into single nights, and after an engineer's verdict."""
 
 from dataclasses import replace
 
 import pandas as pd
+import pytest
 
 from rotorwatch.jobs.local.farm import LocalFarm
 from rotorwatch.jobs.local.nights import LocalNights
@@ -13,7 +14,8 @@ from support.fleet import day
 from support.operation import DETECTORS, END, FIRST, rows
 
 
-def test_cases_and_energy_are_the_same_however_the_nights_are_split():
+@pytest.fixture(scope="module")
+def whole():
     signals = pd.concat(
         [
             rows("derating").query("turbine_id == 'T01'"),
@@ -23,7 +25,11 @@ def test_cases_and_energy_are_the_same_however_the_nights_are_split():
     settings = load_settings((), [DETECTORS, "alarms.baseline_days=40"])
     whole = LocalNights(LocalFarm(signals, None, settings))
     whole.replay(day(FIRST), day(END))
-    (once,), cases, energy = whole.judgements, [], []
+    return whole
+
+
+def test_cases_and_energy_are_the_same_however_the_nights_are_split(whole):
+    (once,), settings, cases, energy = whole.judgements, whole.settings, [], []
     for night in pd.date_range(day(FIRST), day(END)):
         records = whole.records(nights := pd.DatetimeIndex([night]))
         if night > day(FIRST):
@@ -34,3 +40,11 @@ def test_cases_and_energy_are_the_same_however_the_nights_are_split():
     key = ["day", "turbine_id"]
     latest = pd.concat(energy).drop_duplicates(key, keep="last").sort_values(key, ignore_index=True)
     pd.testing.assert_frame_equal(latest, once.energy.sort_values(key, ignore_index=True), atol=0.0011)
+
+
+def test_a_loss_that_is_marked_false_does_not_come_back(whole):
+    nights = pd.date_range(day(FIRST), day(END))
+    dismissals = {case.case_id: case.raised_at + DAY for case in whole.cases}
+    records = replace(whole.records(nights), dismissals=dismissals)
+    cases = judge_nights(records, [], nights, whole.settings.alarms, whole.settings.glossary).cases
+    assert [case.clear_reason for case in cases] == ["dismissed"] * 2
