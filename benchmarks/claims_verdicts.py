@@ -8,13 +8,17 @@ from measuring import print_table
 from real_data import FARMS, split_farm, with_heat
 
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.alarms.constants import OPERATING_DETECTORS
 from rotorwatch.udfs.core.errors import CannotRun
 from rotorwatch.udfs.detectors import DETECTORS
 from rotorwatch.udfs.detectors.base import Detector, Peer
 from rotorwatch.udfs.tasks.settings import make_detector
 
 FAULT_SIGNAL, FAULT_KELVIN = "gearbox_bearing_temp", 10
-VARIANTS = {name: make_detector(name, load_settings()) for name in DETECTORS} | {
+NETWORKS_ALONE = load_settings((), ["csem.linear_share=0"])
+VARIANTS = {
+    name: make_detector(name, NETWORKS_ALONE) for name in DETECTORS if name not in OPERATING_DETECTORS
+} | {
     "snapshot, forest": make_detector("snapshot", load_settings((), ["snapshot.model=forest"])),
     "snapshot, svm": make_detector("snapshot", load_settings((), ["snapshot.model=svm"])),
     "snapshot, published": make_detector("snapshot", load_settings(["papers"])),

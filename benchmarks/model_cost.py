@@ -97,7 +97,7 @@ def main() -> None:
     title = f"EDP {data.turbine.turbine_id}: {len(data.days)} days, {data.usable.sum():,} rows of production"
     print_table(title, table.rename_axis("Detector"))
     ours, theirs = table.loc["all", "Training, CPU s"], rival_seconds(data)
-    print(f"\n{RIVAL}: {theirs:.1f} CPU s. All six detectors take {ours / theirs:.2f} times that.")
+    print(f"\n{RIVAL}: {theirs:.1f} CPU s. All detectors take {ours / theirs:.2f} times that.")
 
 
 if __name__ == "__main__":
