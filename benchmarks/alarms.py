@@ -43,7 +43,9 @@ def results() -> None:
     print_table("The EDP year", year)
     failures = frames.read_events(data_file("edp", "failures.csv"), config="edp")
     leads = {
-        name: match_incidents(alarms, failures.assign(farm_id=name), *map(utc, YEAR))
+        name: match_incidents(
+            alarms.rename(columns={"case_id": "alarm_id"}), failures.assign(farm_id=name), *map(utc, YEAR)
+        )
         .set_index(["turbine_id", "component", "started_at"])["lead_days"]
         .astype(float)
         for name in NAMES

@@ -39,7 +39,7 @@ def print_table(title: str, table: pd.DataFrame) -> None:
     rows = [[_cell(value) for value in row] for row in table.itertuples(False)]
     print(f"\n{title}\n")
     for cells in (list(table.columns), ["---"] * table.shape[1], *rows):
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def _cell(value: object) -> str:

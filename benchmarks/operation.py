@@ -35,7 +35,6 @@ def by_fault(folder: str) -> pd.DataFrame:
                 "farm_id": fault.farm_id,
                 "found": len(raised) > 0,
                 "days": (raised["raised_at"].min() - fault.onset).days if len(raised) else None,
-                "named_yaw": raised["test"].eq("yaw").any(),
                 "taken_mwh": taken,
                 "in_table": (days["derating_mwh"] + days["underperformance_mwh"]).sum() / taken,
                 "on_alarms": raised["lost_mwh"].sum() / taken,
@@ -48,11 +47,11 @@ def main() -> None:
     for folder in BENCHES:
         alarms, faults = stored(folder, "alarms"), by_fault(folder)
         print_table(folder, kinds_found(folder, alarms).filter(KINDS, axis=0))
-        print(f"\nMedian days: {faults['days'].median()}. Named as yaw: {faults['named_yaw'].sum()}.")
+        print(f"\nMedian days: {faults['days'].median()}.")
         print("Found, by seed:", faults.groupby("farm_id")["found"].agg(["sum", "size"]).to_dict("index"))
         print_table("Missed", faults[~faults["found"]].set_index("kind")[["farm_id", "taken_mwh"]])
         shares = faults[faults["kind"].isin(KINDS[:2])].groupby("kind")[["in_table", "on_alarms"]]
-        print_table("Lost energy, reported over true", shares.quantile([0.25, 0.5, 0.75]).unstack())
+        print_table("Lost energy, reported over true", shares.quantile([0.25, 0.5, 0.75]))
     untouched = stored("faults_2015", "alarms").query("farm_id == 'untouched'")
     for title, alarms in {
         "2015": untouched,

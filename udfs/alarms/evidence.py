@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..core import robust
 from ..core.arrays import FloatArray
+from ..core.measures import DIRECTION
 from ..core.turbine import DAY
 from . import constants as c
 from .cases import Case, above_expected, scored_days
@@ -12,7 +13,7 @@ from .findings import Findings, Outcome
 from .night import Night
 from .notices.steps import sensor_step
 from .operation.evidence import describe_measure, finding
-from .persistence import latest_scored
+from .persistence import kth_highest, latest_scored
 
 _WHEN = {c.HIGH_LOAD: " at high load", c.PEAK: " in its hottest two hours"}
 # Measures whose figures another's sentences already give.
@@ -35,6 +36,8 @@ def describe_alarm(night: Night, findings: Findings, case: Case) -> None:
         if np.isfinite(outcome.ratio[turbine, place])
     ]
     firing = [test for test in tested if test[0] > 1]
+    if _cause_lingers(night, findings, case):
+        firing = [test for test in firing if test[1].criterion.column not in _TOLD_WITH["direction"]]
     # Once it has eased, it goes on describing the same signal, by its last week.
     same = [t for t in tested if farm.series[t[1].columns[t[2]]].signal == case.signal]
     if not (candidates := firing or [t for t in same if t[1] is findings.weeks] or same):
@@ -65,6 +68,14 @@ def describe_alarm(night: Night, findings: Findings, case: Case) -> None:
         worth = "" if case.lost_value is None else f", worth {case.lost_value:,.0f}"
         parts.append(f"{case.lost_mwh:,.1f} MWh lost since {case.began_at:%Y-%m-%d}{worth}")
     case.evidence = "; ".join(parts)
+
+
+def _cause_lingers(night: Night, findings: Findings, case: Case) -> bool:
+    """When a misalignment ends, the tests of power fire a few days longer. They must not rename it."""
+    if case.signal != DIRECTION or (place := night.farm.place_of(DIRECTION)) is None:
+        return False
+    daily = findings.daily[:, night.position[case.turbine_id or ""], place]
+    return bool(kth_highest(daily, 1, c.QUIET_DAYS) > 1)
 
 
 def _plainness(criterion: c.Criterion) -> tuple[bool, bool, int]:

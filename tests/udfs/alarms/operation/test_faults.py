@@ -51,8 +51,10 @@ def test_a_fault_is_named_and_costed(kind, component, words, cause):
         assert alarm.lost_value == pytest.approx(50 * alarm.lost_mwh, abs=0.01)
 
 
-def test_a_loss_that_ends_clears_its_alarm():
-    assert only_alarm(backtest(rows("power_loss", until=ONSET + 14))).clear_reason == "recovered"
+@pytest.mark.parametrize(("kind", "cause"), [("power_loss", "under-performance"), ("vane_offset", "yaw")])
+def test_a_loss_that_ends_clears_its_alarm_under_the_same_cause(kind, cause):
+    alarm = only_alarm(backtest(rows(kind, until=ONSET + 14)))
+    assert alarm.clear_reason == "recovered" and alarm.evidence.startswith(cause)
 
 
 @pytest.mark.parametrize("error", [0.08, -0.08])
