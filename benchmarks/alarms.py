@@ -81,7 +81,7 @@ def _compare(title: str, variants: dict[str, AlarmSettings]) -> None:
 
 def budget() -> None:
     variants = {str(rate): AlarmSettings(false_alarms_per_year=rate) for rate in (0.1, 2)}
-    _compare("Other budgets", variants | {"sensitivity 1.25": AlarmSettings(sensitivity=1.25)})
+    _compare("Other budgets", variants)
 
 
 def voters() -> None:

@@ -105,13 +105,14 @@ def main() -> None:
     print_table(
         "By kind, last night, all seeds", rows[rows["when"] == "last night"].groupby("kind")[counts].sum()
     )
-    bins = pd.cut(rows["confidence"], [0, 0.4, 0.6, 0.75, 1]).astype(str)
+    rows = rows[rows["seed"] == SEEDS[0]]
+    bins = pd.cut(rows["confidence"], [0, 0.4, 0.6, 0.75, 1]).astype(str).rename("range")
     figures = {
         "answers": ("alarms", "sum"),
         "confidence": ("confidence", "mean"),
         "right": ("is_right", "mean"),
     }
-    print_table("Calibration", rows.dropna(subset="confidence").groupby(bins).agg(**figures))
+    print_table("Calibration, first seed", rows.dropna(subset="confidence").groupby(bins).agg(**figures))
 
 
 if __name__ == "__main__":

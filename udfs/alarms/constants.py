@@ -142,9 +142,9 @@ RELEARNING_DAYS = 20  # baseline days over which `alarms.repair_step` falls to 0
 SEASON_KELVIN = 8.0  # K, with no air temperature and no neighbour; chosen as half a temperate year's swing
 
 # The budget. False alarms fall as the threshold to the power of -TAIL_EXPONENT.
-CALIBRATED_RATE = 0.5  # false alarms per turbine-year at the floors above; measured
+CALIBRATED_RATE = 0.5  # false alarms per turbine-year at the floors above; measured on development runs
 CALIBRATED_SIGNALS = 20  # component temperatures on each turbine that it was measured on
-TAIL_EXPONENT = 6.0  # measured
+TAIL_EXPONENT = 6.0  # measured on development runs at 6.5 to 9, and rounded down
 
 # Severity, clearing and status
 CRITICAL_KELVIN = 10.0  # K; chosen, because it halves the life of insulation and of oil
