@@ -20,9 +20,9 @@ pytestmark = pytest.mark.slow
 
 # Each run gets further than the last. A stage of several commits dies just after the first; a stage of one
 # dies with its files begun and not committed. `publish` is one small commit, which a kill cannot split.
+# This night does not compare the turbines again.
 KILLED_AT = {
     "screen": "data_quality/**/*.parquet",
-    "similarity": "similarity_variables/_delta_log/*.json",
     "train": "models/_delta_log/*.json",
     "detect": "scores/**/*.parquet",
     "alarms": "alarms/_delta_log/*.json",

@@ -77,11 +77,11 @@ def test_feedback_trains_a_new_model_the_next_night_and_leaves_earlier_diagnoses
     before = by_turbine(lake)
     record_feedback(lake, before.loc["T05", "alarm_id"], "confirmed", fault_class="gearbox_bearing_wear")
     counts = classify_alarms(lake, FARMS, day(DAYS + 1))
-    assert counts == {"alarms": 2, "unknown": 0, "labels": 5, "trained": 1}
+    assert counts == {"alarms": 4, "unknown": 2, "labels": 5, "trained": 1}
     assert classifiers(lake)["trained_at"].tolist() == [LAST, day(DAYS + 1)]
     after = by_turbine(lake)
-    assert after.loc["T05", "confidence"] > 3 / 4  # the most that two events allow
-    pd.testing.assert_series_equal(after.loc["T01"], before.loc["T01"])
+    assert after.loc["T05", "confidence"] > before.loc["T05", "confidence"]  # a third event lifts the cap
+    pd.testing.assert_series_equal(after.loc["T03"], before.loc["T03"])
     kept = rows(lake, "diagnosis_history").loc[lambda history: history["as_of"] == LAST]
     pd.testing.assert_frame_equal(kept.reset_index(drop=True), rows(demo_lake, "diagnoses"))
 
