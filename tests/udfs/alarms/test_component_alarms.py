@@ -13,13 +13,21 @@ def test_a_healthy_farm_is_left_alone(turbines):
 
 @pytest.mark.parametrize(
     ("kelvin", "test", "raised", "severity"),
-    [(20, "jump", 121, "critical"), (8, "days", 122, "warning"), (4.9, "weeks", 125, "warning")],
+    [(20, "jump", 121, "critical"), (8, "days", 122, "warning")],
 )
 def test_the_hotter_a_component_the_sooner_its_alarm(kelvin, test, raised, severity):
     story = Story(days=raised + 1, seed=1).heat("B", GEARBOX, kelvin, 120)
     first = story.judge().case_history.iloc[0]
     assert (first.turbine_id, first.component, first.test, first.severity) == ("B", "gearbox", test, severity)
     assert first.raised_at == day(raised)
+
+
+def test_a_modest_rise_in_a_signal_with_a_few_wild_days_is_left_to_the_test_of_weeks():
+    story = Story(days=127)
+    for start in range(10, 100, 15):
+        story.heat("ABCD", GEARBOX, 6, start, start + 1)
+    first = story.heat("B", GEARBOX, 6, 120).judge().case_history.iloc[0]
+    assert (first.turbine_id, first.test, first.raised_at) == ("B", "weeks", day(125))
 
 
 def test_heat_at_high_load_alone_is_found_and_outlasts_calm_days():

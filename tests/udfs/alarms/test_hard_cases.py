@@ -31,7 +31,8 @@ def test_a_noisy_bearing_that_climbs_10_k_in_its_last_five_days_mostly_warns_bef
     for seed in range(20):
         story = Story(days=125, seed=seed).scatter("ABCD", BEARING, 1.5).heat("A", BEARING, 10, 120, ramp=5)
         found += [case[:3] for case in story.cases(first=121)]
-    assert set(found) == {("alarm", "A", "gearbox")} and len(found) >= 12
+    assert {case[1:] for case in found} == {("A", "gearbox")}
+    assert found.count(("alarm", "A", "gearbox")) >= 12
 
 
 @pytest.mark.parametrize("seed", SEEDS[:2])

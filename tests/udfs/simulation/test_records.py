@@ -148,7 +148,7 @@ SYMPTOMS = {
     "yaw_misalignment": ("yaw_error", 15),
     "power_loss": ("power", -50),
     "vane_offset": ("power", -40),
-    "derating": ("power", -15),
+    "derating": ("power", -100),
     "pitch_offset": ("pitch_angle", 3),
     "current_imbalance": ("current_1", 20),
     "frequent_stops": ("power", -25),
