@@ -130,7 +130,9 @@ class Disturbance:
 
     def apply(self, readings: FloatArray, clock: Clock) -> None:
         span = readings[clock.between(self.start, self.end)]
-        change = {"sensor_gain": span, "icing": -span}.get(self.kind, 1) * self.size
+        # No controller holds an iced rotor's power level, so its loss swings from row to row.
+        iced = span * (1 + 0.2 * np.sin(np.arange(len(span))))
+        change = {"sensor_gain": span, "icing": -iced}.get(self.kind, 1) * self.size
         span[:] = span[:1] if self.kind == "stuck_sensor" else span + change
 
 
