@@ -7,8 +7,9 @@ from ...udfs.alarms.constants import MEASURES
 from ...udfs.alarms.operation.energy import CAUSES
 from ...udfs.core.channels import Channel
 from ...udfs.core.measures import kind_of
+from ...udfs.core.operating import IDLE
 from ...udfs.detectors.power_curve.profile import unpack
-from ...udfs.learning.power_curve import IDLE, binned
+from ...udfs.learning.power_curve import binned
 from . import plotting as plot
 from .farm import TurbineRows
 from .plotting import AMBER, BLUE, GREEN, GRID, INK, PALE, RED, VIOLET

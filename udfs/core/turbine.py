@@ -69,6 +69,10 @@ class TurbineData:
                 out[:, position] = self._columns[name]
         return out
 
+    def share_of_rated(self, name: str = "power") -> FloatArray:
+        """Return a channel in kW as a share of rated power, or NaN if that is unknown."""
+        return self.values([name])[:, 0].astype(float) / (self.turbine.rated_power_kw or np.nan)
+
     def usable_values(self, names: list[str]) -> FloatArray:
         """Return `values`, with NaN outside normal production."""
         out = self.values(names)

@@ -8,10 +8,10 @@ from scipy.ndimage import binary_opening
 
 from ..core import robust
 from ..core.arrays import BoolArray, FloatArray
+from ..core.operating import IDLE
 from ..core.turbine import TurbineData
 from .thermal import steps_in
 
-IDLE = 0.005  # share of rated power under which a turbine stands still
 PARTIAL_LOAD = (0.05, 0.85)  # shares of rated power between which a loss of efficiency shows
 _STANDARD_CELSIUS = 15.0
 _BIN = 0.5  # m/s, as in IEC 61400-12-1
@@ -55,10 +55,6 @@ def standard_wind(data: TurbineData, usual_celsius: float) -> FloatArray:
     return wind * np.cbrt((273.15 + _STANDARD_CELSIUS) / (273.15 + np.nan_to_num(celsius, nan=usual_celsius)))
 
 
-def power_share(data: TurbineData) -> FloatArray:
-    return data.values(["power"])[:, 0].astype(float) / (data.turbine.rated_power_kw or np.nan)
-
-
 def binned(x: FloatArray, y: FloatArray, width: float, fewest: int, levels: tuple[float, ...]) -> FloatArray:
     """Return a row for each bin of x that has enough values: its median x, then these quantiles of y."""
     known = np.isfinite(x) & np.isfinite(y)
@@ -77,7 +73,7 @@ def fit_curve(history: TurbineData) -> Curve | None:
     """Learn from normal production, in air too warm for ice where most of the curve has such rows."""
     celsius = history.values(["ambient_temp"])[:, 0]
     usual = float(np.nan_to_num(robust.median(celsius[history.usable]), nan=_STANDARD_CELSIUS))
-    wind, power = standard_wind(history, usual), power_share(history)
+    wind, power = standard_wind(history, usual), history.share_of_rated()
     every, warm = (
         binned(wind[rows], power[rows], _BIN, steps_in(_FEWEST_HOURS, history), (0.5, 0.1))
         for rows in (history.usable, history.usable & ~(celsius < _ICE_FREE_CELSIUS))
@@ -98,23 +94,23 @@ def is_freezing(data: TurbineData) -> BoolArray:
     return data.values(["ambient_temp"])[:, 0] < _FREEZING_CELSIUS
 
 
-def running_iced(data: TurbineData, curve: Curve) -> BoolArray:
+def running_iced(data: TurbineData, power: FloatArray, expected: FloatArray, lowest: FloatArray) -> BoolArray:
     """Mark half an hour or more under the curve's 10th percentile in freezing air, after IEA Task 19."""
-    wind, power = curve.standard_wind(data), power_share(data)
-    expected = curve.expected(wind)
-    low = (power >= IDLE) & (power < np.minimum(curve.lowest(wind), _ICED_SHARE * expected))
+    low = (power >= IDLE) & (power < np.minimum(lowest, _ICED_SHARE * expected))
     return lasting(low & is_freezing(data) & (expected > PARTIAL_LOAD[0]), 0.5, data)
 
 
 def without_icing(history: TurbineData) -> TurbineData:
     if not (is_freezing(history) & history.usable).any() or (curve := fit_curve(history)) is None:
         return history
-    return replace(history, usable=history.usable & ~running_iced(history, curve))
+    wind = curve.standard_wind(history)
+    iced = running_iced(history, history.share_of_rated(), curve.expected(wind), curve.lowest(wind))
+    return replace(history, usable=history.usable & ~iced)
 
 
 def with_todays_anemometer(history: TurbineData, changed_at: pd.Timestamp) -> TurbineData:
     """Scale the wind speeds before a change of anemometer to what the present one reads at equal power."""
-    wind, power = standard_wind(history, _STANDARD_CELSIUS), power_share(history)
+    wind, power = standard_wind(history, _STANDARD_CELSIUS), history.share_of_rated()
     partial = history.usable & (power > PARTIAL_LOAD[0]) & (power < PARTIAL_LOAD[1])
     is_earlier = history.frame.index < changed_at
     before, after = (

@@ -34,8 +34,7 @@ def steps_in(hours: float, data: TurbineData) -> int:
 
 def recent_load(data: TurbineData) -> FloatArray:
     """Return the last hour's power as a share of rated, which is what a temperature answers to."""
-    share = np.clip(data.values(["power"])[:, 0] / (data.turbine.rated_power_kw or np.nan), 0, 1)
-    return trailing_mean(share, steps_in(_LOAD_HOURS, data))
+    return trailing_mean(np.clip(data.share_of_rated(), 0, 1), steps_in(_LOAD_HOURS, data))
 
 
 def lagged_terms(data: TurbineData, inputs: list[str]) -> FloatArray:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.channels import Glossary
+from ..core.operating import IDLE, NO_LIMIT
 from ..core.turbine import DAY, Turbine, TurbineData
 from .settings import ScreeningSettings
 
@@ -174,13 +175,13 @@ def _operating_flags(
     unknown = np.full(length, np.nan, np.float32)
     wind, power, pitch = (column.get(name, unknown) for name in ("wind_speed", "power", "pitch_angle"))
     rated = turbine.rated_power_kw or np.nan
-    idle = (power <= 0) | (power < 0.005 * rated)
+    idle = (power <= 0) | (power < IDLE * rated)
     cubic = (wind**3 - turbine.cut_in_speed**3) / (turbine.rated_speed**3 - turbine.cut_in_speed**3)
     available = rated * np.clip(cubic, 0, 1)
     # Below rated power a turbine pitches out only when it is told to, or while it starts and stops.
     pitched_out = (pitch > settings.curtailed_pitch) & (power < 0.8 * rated)
     limit = column.get("power_setpoint", unknown)
-    held_at_limit = (limit < 0.95 * rated) & (power > 0.95 * limit)
+    held_at_limit = (limit < NO_LIMIT * rated) & (power > 0.95 * limit)
     far_below_curve = (available > 0.2 * rated) & (power < settings.curtailed_share * available)
     return {
         "missing_value": np.isnan(wind) | np.isnan(power),

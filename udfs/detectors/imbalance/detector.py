@@ -10,7 +10,7 @@ from ...core.errors import CannotRun
 from ...core.model import Model
 from ...core.turbine import TurbineData
 from ...learning.history import require_history
-from ...learning.power_curve import binned, power_share
+from ...learning.power_curve import binned
 from ...learning.thermal import steps_in
 from .. import daily
 from ..base import Detector, score_frame
@@ -71,7 +71,7 @@ class Imbalance(Detector[ImbalanceSettings]):
 
 def _phase_shares(data: TurbineData, least_load: float) -> tuple[FloatArray, FloatArray]:
     """Return (rows, 3) of each current's distance from their mean (%), and the load."""
-    currents, load = data.usable_values(list(PHASE_CHANNELS)).astype(float), power_share(data)
+    currents, load = data.usable_values(list(PHASE_CHANNELS)).astype(float), data.share_of_rated()
     mean = currents.mean(axis=1)
     return 100 * (currents / np.where((load > least_load) & (mean > 0), mean, np.nan)[:, None] - 1), load
 

@@ -2,10 +2,11 @@
 
 from pydantic import Field
 
+from ...core.operating import STORM_SPEED
 from ...core.settings import SettingsGroup
 
 
 class PowerCurveSettings(SettingsGroup):
     storm_speed: float = Field(
-        20, gt=0, description="Wind speed (m/s) above which a stop or a lower power is no loss."
+        STORM_SPEED, gt=0, description="Wind speed (m/s) above which a stop or a lower power is no loss."
     )

@@ -1,17 +1,17 @@
-"""What a turbine was doing in each row. Powers are shares of rated, and no rule looks past its own day."""
+"""What a turbine was doing in each row. Powers are shares of rated, and no rule looks back over a day."""
 
 import numpy as np
 from scipy.ndimage import binary_dilation, maximum_filter1d
 
 from ...core.arrays import BoolArray, FloatArray
+from ...core.operating import IDLE, NO_LIMIT
 from ...core.turbine import TurbineData
-from ...learning.power_curve import IDLE, Curve, is_freezing, lasting, power_share, running_iced
+from ...learning.power_curve import Curve, is_freezing, lasting, running_iced
 from ...learning.thermal import steps_in, trailing_mean
 
 _CALM = 0.02  # expected power under which standing still is no stop
 _HELD_BELOW = 0.08  # under the curve, at the least
 _LEVEL = 0.01  # change between rows, at the most, of a power that a controller holds
-_NO_LIMIT = 0.95  # a set point from here up limits nothing
 _FEWEST_ICED_HOURS = 2  # of a day
 
 
@@ -24,25 +24,26 @@ class States:
 
     def __init__(self, data: TurbineData, curve: Curve, storm_speed: float) -> None:
         self._data = data
-        self.wind, self.power = wind, power = curve.standard_wind(data), power_share(data)
+        self.wind, self.power = wind, power = curve.standard_wind(data), data.share_of_rated()
         self.expected = expected = curve.expected(wind)
+        lowest = curve.lowest(wind)
         self.running = running = power >= IDLE
         self.known = np.isfinite(power) & (np.isfinite(wind) | running)
         left = self.known & (expected > _CALM) & (data.values(["wind_speed"])[:, 0] < storm_speed)
-        limit = data.values(["power_setpoint"])[:, 0] / (data.turbine.rated_power_kw or np.nan)
-        at_limit = (limit < _NO_LIMIT) & (np.abs(power - limit) < 1 - _NO_LIMIT)
+        limit = data.share_of_rated("power_setpoint")
+        at_limit = (limit < NO_LIMIT) & (np.abs(power - limit) < 1 - NO_LIMIT)
         self.ordered = left & (data.during("curtailment") | at_limit)
         left &= ~self.ordered
         stopped = left & (~running | data.during("stop"))
         left &= ~stopped & ~data.during("exclusion")
-        self.held = left & self._at_a_ceiling(left & (power < curve.lowest(wind)))
+        self.held = left & self._at_a_ceiling(left & (power < lowest))
         left &= ~self.held
-        self.iced = self._iced(left & running_iced(data, curve), stopped)
+        self.iced = self._iced(left & running_iced(data, power, expected, lowest), stopped)
         left &= ~self.iced
         # A row in which it stopped or started has lost part of its time.
         beside_stop = binary_dilation(self._by_day(stopped), np.ones((1, 3), bool)).ravel()
         dip = left & (power < expected / 2) & (expected - power > _HELD_BELOW)
-        stopped |= (left & beside_stop & (power < curve.lowest(wind))) | (dip & ~lasting(dip, 1, data))
+        stopped |= (left & beside_stop & (power < lowest)) | (dip & ~lasting(dip, 1, data))
         self.stopped, self.normal = stopped & ~self.iced, left & ~stopped
 
     def _by_day(self, rows: np.ndarray) -> np.ndarray:

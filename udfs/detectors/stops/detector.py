@@ -6,17 +6,17 @@ import pandas as pd
 from ...core import measures
 from ...core.arrays import FloatArray
 from ...core.model import Model
+from ...core.operating import IDLE, STORM_SPEED
 from ...core.turbine import DAY, TurbineData
 from ...learning.history import require_history
-from ...learning.power_curve import IDLE, power_share
 from .. import daily
 from ..base import Detector, score_frame
 from .settings import StopsSettings
 
-_STORM_SPEED = 20.0  # m/s
 _USUAL = 0.95  # the quantile of its daily counts that a code may reach unremarked
 _MARGIN = 3  # the detector's own rule for one day: so many more than that
 _CODED_KINDS = ("stop", "note")
+_Column = tuple[FloatArray, float, np.ndarray]  # each day's score, the limit, and each day's note
 
 
 class Stops(Detector[StopsSettings]):
@@ -39,28 +39,9 @@ class Stops(Detector[StopsSettings]):
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
         stops, limit = _stops(data, model.details["good_wind"]), model.thresholds[measures.STOPS]["limit"]
-        columns: dict[str, tuple[FloatArray, float, np.ndarray]] = {
-            measures.STOPS: (stops, limit, np.full(len(stops), None))
-        }
+        columns: dict[str, _Column] = {measures.STOPS: (stops, limit, np.full(len(stops), None))}
         if "usual" in model.details:
-            has_data = np.isfinite(data.values(["power"])).reshape(len(stops), -1).any(axis=1)
-            columns[measures.UNMAPPED_CODES] = (
-                np.where(has_data, 0.0, np.nan),
-                _MARGIN,
-                np.full(len(stops), None),
-            )
-            counts = _code_counts(data, model)
-            for signal in sorted(counts.columns.unique("signal")):
-                own = counts[signal]
-                excess = (own - [model.details["usual"].get(code, 0) for code in own.columns]).where(own > 0)
-                worst = excess.fillna(-np.inf).idxmax(axis=1).where(own.any(axis=1), None)
-                quiet = columns[signal][0] if signal in columns else np.nan
-                score = np.fmax(excess.max(axis=1).clip(lower=0).to_numpy(float), quiet)
-                columns[signal] = (
-                    score,
-                    _MARGIN,
-                    np.array([code and f"code {code}" for code in worst], object),
-                )
+            columns |= _code_scores(data, model)
         score, limits, notes = (np.array(part).T for part in zip(*columns.values(), strict=True))
         return score_frame(
             data.days, list(columns), score=score, threshold=limits, is_abnormal=score > limits, note=notes
@@ -69,13 +50,28 @@ class Stops(Detector[StopsSettings]):
 
 def _stops(data: TurbineData, margin: float) -> FloatArray:
     """Return each day's count of stops in good wind; NaN if it had little such wind, and so none."""
-    wind, power = data.values(["wind_speed"])[:, 0], power_share(data)
-    limit = data.values(["power_setpoint"])[:, 0] / (data.turbine.rated_power_kw or np.nan)
-    is_good = (wind > data.turbine.cut_in_speed + margin) & (wind < _STORM_SPEED) & np.isfinite(power)
+    wind, power = data.values(["wind_speed"])[:, 0], data.share_of_rated()
+    limit = data.share_of_rated("power_setpoint")
+    is_good = (wind > data.turbine.cut_in_speed + margin) & (wind < STORM_SPEED) & np.isfinite(power)
     is_good &= ~data.during("curtailment") & ~data.during("exclusion") & ~(limit < IDLE)
     begins = is_good & (power < IDLE) & np.r_[False, (is_good & (power >= IDLE))[:-1]]
     count, good = (rows.reshape(-1, data.steps_per_day).sum(axis=1) for rows in (begins, is_good))
     return np.where(daily.is_enough(good, data.steps_per_day) | (count > 0), count, np.nan)
+
+
+def _code_scores(data: TurbineData, model: Model) -> dict[str, _Column]:
+    """Return each component's largest excess of a code. A day with data and no unmapped code scores 0."""
+    has_data = np.isfinite(data.values(["power"])).reshape(len(data.days), -1).any(axis=1)
+    quiet, counts = np.where(has_data, 0.0, np.nan), _code_counts(data, model)
+    columns: dict[str, _Column] = {measures.UNMAPPED_CODES: (quiet, _MARGIN, np.full(len(quiet), None))}
+    for signal in sorted(counts.columns.unique("signal")):
+        own = counts[signal]
+        excess = (own - [model.details["usual"].get(code, 0) for code in own.columns]).where(own > 0)
+        score = excess.max(axis=1).clip(lower=0).to_numpy(float)
+        worst = excess.fillna(-np.inf).idxmax(axis=1).where(own.any(axis=1), None)
+        notes = np.array([code and f"code {code}" for code in worst], object)
+        columns[signal] = np.fmax(score, quiet) if signal in columns else score, _MARGIN, notes
+    return columns
 
 
 def _code_counts(data: TurbineData, model: Model) -> pd.DataFrame:
