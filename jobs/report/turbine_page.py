@@ -89,6 +89,7 @@ def _entry(turbine: TurbineRows, lead: str | None, week: Mapping[str, Record]) -
         "severity",
         "component",
         "reason",
+        "watched",
         "unwatched",
         "coverage",
         "days_without_data",

@@ -1,6 +1,7 @@
 """The glossary of channels: what each measures, its possible range and the component it speaks for."""
 
 import math
+import re
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,13 @@ from .measures import KINDS, kind_of
 from .settings import SettingsGroup
 
 COMPONENTS = ("gearbox", "generator", "transformer", "hydraulics", "main_bearing", "converter", "rotor")
+OTHER = "other"  # the component of a temperature that is neither air nor a known component's
 CELSIUS = "°C"
+# A temperature's name starts with its component, or is made of these words alone if it is air.
+_OWNERS = {name.removesuffix("s"): name for name in COMPONENTS} | {"pitch": "rotor", "blade": "rotor"}
+_AIR = re.compile(
+    r"((ambient|outdoor|outside|inside|internal|nacelle|hub|spinner|tower|air|top|base|front|rear|\d+)_)+temp"
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,7 @@ class Channel:
     component: str | None = None
     is_direction: bool = False
     trip_limit: float | None = None
+    is_regulated: bool = False
 
     @property
     def is_temperature(self) -> bool:
@@ -116,6 +124,12 @@ class ChannelSettings(SettingsGroup):
     low: float | None = Field(None, description="Lower values are impossible.")
     high: float | None = Field(None, description="Higher values are impossible.")
     component: str | None = Field(None, description="The component it speaks for; any name.")
+    is_air: bool | None = Field(
+        None, description="A temperature that is air explains others, and raises no alarm."
+    )
+    is_regulated: bool | None = Field(
+        None, description="A thermostat holds it, so one value does not mean stuck."
+    )
     is_direction: bool | None = Field(None, description="Average it round the circle.")
     trip_limit: float | None = Field(
         None, description="The temperature at which the controller stops. Alarms say when it will be reached."
@@ -129,7 +143,16 @@ class Glossary:
         self.custom_names = tuple(custom or ())
         self._channels = KNOWN_CHANNELS | BLADE_CHANNELS
         for name, changes in (custom or {}).items():
-            self._channels[name] = replace(self[name], **changes.model_dump(exclude_none=True))
+            self._channels[name] = self._changed(self[name], changes)
+
+    @staticmethod
+    def _changed(channel: Channel, changes: ChannelSettings) -> Channel:
+        changed = replace(channel, **changes.model_dump(exclude_none=True, exclude={"is_air"}))
+        if not changed.is_temperature:
+            return replace(changed, component=changes.component) if channel.component == OTHER else changed
+        was_air = channel.is_temperature and not changed.component
+        is_air = was_air if changes.is_air is None else changes.is_air
+        return replace(changed, component=None if is_air else changed.component or OTHER)
 
     def __getitem__(self, name: str) -> Channel:
         if name not in self._channels:
@@ -143,8 +166,8 @@ class Glossary:
         label = name.removesuffix("_temp").replace("_", " ")
         if not name.endswith("_temp"):
             return Channel(name, label)
-        component = next((c for c in COMPONENTS if name.startswith(c.removesuffix("s"))), None)
-        return _temperature(name, label, component)
+        component = next((owner for start, owner in _OWNERS.items() if name.startswith(start)), OTHER)
+        return _temperature(name, label, None if _AIR.fullmatch(name) else component)
 
     @staticmethod
     def ordered(names: Iterable[str]) -> list[str]:

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .arrays import BoolArray, FloatArray
+from .arrays import BoolArray, FloatArray, IntArray
 from .channels import Glossary
+from .operating import IDLE
 
 DAY = pd.Timedelta(days=1)
 
@@ -88,15 +89,34 @@ class TurbineData:
         return self.glossary.ordered(present)
 
     def during(self, kind: str) -> BoolArray:
-        """Mark the rows that overlap a logged event of this kind. One with no end is still going on."""
+        """Mark the rows that overlap a logged event of this kind.
+
+        One with no end is still going on, but for a stop: that is over when the turbine produces again.
+        """
         if self.log.empty:
             return np.zeros(len(self.frame), bool)
         events, index = self.log[self.log["kind"] == kind], self.frame.index
         start, end = (pd.to_datetime(events[name], utc=True) for name in ("started_at", "ended_at"))
         first = index.searchsorted(start - self.step, "right")
         last = np.where(end.isna(), len(index), index.searchsorted(end.fillna(start)))
+        standing = np.zeros(len(index), bool)
+        if kind == "stop" and (is_open := end.isna().to_numpy()).any():
+            standing, last = (
+                self._standing_since(first[is_open], start[is_open]),
+                np.where(is_open, first, last),
+            )
         begun, ended = (np.bincount(at[first < last], minlength=len(index) + 1) for at in (first, last))
-        return np.cumsum(begun - ended)[:-1] > 0
+        return (np.cumsum(begun - ended)[:-1] > 0) | standing
+
+    def _standing_since(self, first: IntArray, start: pd.Series) -> BoolArray:
+        """Mark the rows with no production since one of these stops began, as far as a day back shows."""
+        rows, begun = np.arange(len(self.frame)), np.full(len(self.frame) + 1, -np.inf)
+        # The row in which it stops has produced for part of its time.
+        np.maximum.at(begun, first, np.where(start < self.frame.index[0], first - 1, first))
+        begun = np.maximum.accumulate(begun[:-1])
+        idle = IDLE * (self.turbine.rated_power_kw or 0)
+        produced = np.maximum.accumulate(np.where(self.values(["power"])[:, 0] > idle, rows, -np.inf))
+        return np.isfinite(begun) & (produced <= np.maximum(begun, rows - self.steps_per_day))
 
     def between(self, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "TurbineData":
         """Return the days from midnight `start` up to, and without, midnight `end`."""

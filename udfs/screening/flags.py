@@ -13,6 +13,7 @@ from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.channels import Glossary
 from ..core.operating import IDLE, NO_LIMIT
 from ..core.turbine import DAY, Turbine, TurbineData
+from . import faults
 from .settings import ScreeningSettings
 
 LOOK_BACK_DAYS = 1
@@ -22,7 +23,6 @@ ROW_REASONS = ("gap", "repeated_row", "missing_value", "excluded", "low_wind", "
 VALUE_REASONS = ("impossible_value", "stuck_sensor")
 _EVENT_REASONS = {"exclusion": "excluded", "stop": "stop", "curtailment": "curtailment"}
 LOGGED_KINDS = (*_EVENT_REASONS, "note")  # of event, that go with a turbine's signals
-_FEWEST_REPEATED_CHANNELS = 3
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,17 @@ def screen(
     present = ~np.isnan(raw).all(axis=0)
     names, raw = [name for name, keep in zip(names, present, strict=True) if keep], raw[:, present]
 
-    impossible = _impossible(raw, names, turbine, glossary)
-    repeated = _repeated(raw, stamps[order], turbine)
+    stamps = stamps[order]
+    impossible = faults.impossible(raw, names, turbine, glossary)
+    impossible |= faults.zero_for_missing(raw, names, stamps, glossary)
+    repeated = faults.repeated_rows(raw, stamps, turbine.interval_seconds)
+    repeated |= faults.frozen_rows(raw, names, stamps, turbine, glossary)
     raw[impossible | repeated[:, None]] = np.nan
     values = _average(raw, slots, len(grid), [glossary[name].is_direction for name in names])
     column = dict(zip(names, values.T, strict=True))
     seen = np.bincount(slots, minlength=len(grid))
     flags = {"gap": seen == 0, "repeated_row": np.bincount(slots[repeated], minlength=len(grid)) == seen}
-    stuck = _stuck(column, len(grid), step, turbine, settings, glossary)
+    stuck = faults.stuck_values(column, len(grid), step, turbine, settings, glossary)
     values[stuck] = np.nan
     flags |= _operating_flags(column, len(grid), turbine, settings)
     usable, log = np.ones(len(grid), bool), pd.DataFrame() if events is None else events
@@ -90,24 +93,6 @@ def screen(
     row, channel = np.nonzero(impossible)
     impossible_steps[slots[row], channel] = True
     return Screened(data, flags, {"impossible_value": impossible_steps, "stuck_sensor": stuck})
-
-
-def _impossible(raw: FloatArray, names: list[str], turbine: Turbine, glossary: Glossary) -> BoolArray:
-    low = np.array([glossary[name].low for name in names], np.float32)
-    high = np.array([glossary[name].high for name in names], np.float32)
-    if "power" in names and turbine.rated_power_kw:
-        high[names.index("power")] = 1.5 * turbine.rated_power_kw
-    return (raw < low) | (raw > high) | np.isinf(raw)
-
-
-def _repeated(raw: FloatArray, stamps: IntArray, turbine: Turbine) -> BoolArray:
-    """Loggers repeat the last row while the link is down. In steady running, the wind still moves."""
-    repeated = np.zeros(len(raw), bool)
-    missing = np.isnan(raw)
-    same = ((raw[1:] == raw[:-1]) | (missing[1:] & missing[:-1])).all(axis=1)
-    recent = np.diff(stamps) <= max(DAY.value * LOOK_BACK_DAYS // 4, turbine.interval_seconds * 10**9)
-    repeated[1:] = same & recent & ((~missing[1:]).sum(axis=1) >= _FEWEST_REPEATED_CHANNELS)
-    return repeated
 
 
 def _average(raw: FloatArray, slots: IntArray, length: int, is_direction: list[bool]) -> FloatArray:
@@ -127,46 +112,6 @@ def _average(raw: FloatArray, slots: IntArray, length: int, is_direction: list[b
             mean = np.bincount(where, x, length) / np.maximum(count, 1)
         values[:, position] = np.where(count > 0, mean, np.nan)
     return values
-
-
-def _stuck(
-    column: dict[str, FloatArray],
-    length: int,
-    step: pd.Timedelta,
-    turbine: Turbine,
-    settings: ScreeningSettings,
-    glossary: Glossary,
-) -> BoolArray:
-    """Flag a sensor that has held one value for hours in which the load moved.
-
-    Many loggers round temperatures to whole degrees and oil is held by thermostats, so a steady
-    temperature is suspect only after most of a day. A steady anemometer is suspect much sooner.
-    """
-    stuck = np.zeros((length, len(column)), bool)
-    if "power" not in column:
-        return stuck
-    power = pd.Series(column["power"])
-    swing = 0.25 * (turbine.rated_power_kw or 0.0)
-    moved: dict[int, BoolArray] = {}
-    for position, (name, x) in enumerate(column.items()):
-        if name != "wind_speed" and not glossary[name].is_temperature:
-            continue
-        hours = settings.stuck_wind_hours if name == "wind_speed" else settings.stuck_temperature_hours
-        span = max(int(pd.Timedelta(hours=hours) / step), 3)
-        known = np.flatnonzero(~np.isnan(x))
-        if len(known) < span // 3:
-            continue
-        # The run of equal values must fill the span, and a third of the span must have values.
-        changed = np.r_[True, x[known][1:] != x[known][:-1]]
-        run_start = np.maximum.accumulate(np.where(changed, np.arange(len(known)), 0))
-        span_start = np.searchsorted(known, known - span + 1)
-        steady = known[(run_start <= span_start) & (np.arange(len(known)) - span_start >= max(span // 3, 2))]
-        if len(steady):
-            if span not in moved:
-                window = power.rolling(span, min_periods=1)
-                moved[span] = (window.max() - window.min() > swing).to_numpy()
-            stuck[steady, position] = moved[span][steady]
-    return stuck
 
 
 def _operating_flags(

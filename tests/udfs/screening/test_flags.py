@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rotorwatch.udfs.core.channels import ChannelSettings, Glossary
 from rotorwatch.udfs.core.turbine import Turbine
 from rotorwatch.udfs.screening.flags import ROW_REASONS, screen
 from rotorwatch.udfs.screening.quality import daily_quality
@@ -105,3 +106,61 @@ def test_a_day_is_screened_the_same_alone_as_in_the_whole_history():
         part = whole.data.between(day(n), day(n + 1))
         assert (alone.usable == part.usable).all()
         np.testing.assert_array_equal(alone.values(list(part.frame)), part.values(list(part.frame)))
+
+
+def stops(*periods):
+    starts, ends = (
+        [pd.NaT if n is None else day(n / 144) for n in rows] for rows in zip(*periods, strict=True)
+    )
+    return pd.DataFrame({"kind": "stop", "started_at": starts, "ended_at": pd.to_datetime(ends, utc=True)})
+
+
+def test_a_stop_with_no_end_is_over_when_the_turbine_produces_again():
+    rows = running(3)
+    rows.loc[7:11, "power"] = 0
+    assert counts(rows, stops((6, None), (18, 21)), days=3) == {"stop": 6 + 3}
+
+
+def test_an_open_stop_covers_the_same_rows_of_a_day_alone_as_of_the_whole_history():
+    rows, log = running(6), stops((100, None))
+    rows.loc[101:300, "power"] = rows.loc[320:700, "power"] = 0
+    whole = screen(rows, TURBINE, (day(0), day(6)), log).data.during("stop")
+    assert whole[100:301].all() and not whole[301:320].any() and not whole[701:].any()
+    for n in range(1, 6):
+        alone = screen(rows, TURBINE, (day(n - 1), day(n + 1)), log).data.during("stop")[144:]
+        assert (alone == whole[144 * n : 144 * (n + 1)]).all()
+
+
+@pytest.mark.parametrize("moving", [["grid_frequency"], ["ambient_temp"], ["grid_frequency", "grid_voltage"]])
+def test_a_frozen_feed_is_set_aside_though_some_channel_moves(moving):
+    rows = running(3).assign(generator_bearing_temp=lambda rows: 30 + rows["wind_speed"])
+    rows.iloc[200:, 1:] = rows.iloc[199, 1:].to_numpy(float)
+    rows[moving] = 50 + np.sin(np.arange(len(rows)))[:, None].repeat(len(moving), 1) / 10
+    assert counts(rows, days=3) == {"repeated_row": 232}
+
+
+def test_one_chance_repeat_at_rated_power_is_kept():
+    rows = running().assign(power=2000.0, gearbox_oil_temp=55.0, grid_frequency=50 + np.arange(144) / 1000)
+    rows.loc[51, "wind_speed"] = rows.loc[50, "wind_speed"]
+    assert counts(rows) == {}
+
+
+@pytest.mark.parametrize("length", [1, 31, 300])
+def test_zeros_that_stand_for_missing_temperatures_are_blanked(length):
+    rows = running(3).assign(nacelle_temp=20 + np.arange(432) / 100)
+    rows.loc[100 : 99 + length, ["gearbox_oil_temp", "nacelle_temp"]] = 0
+    assert counts(rows, days=3) == {"impossible_value": length}
+    assert not (screen(rows, TURBINE, (day(0), day(3))).data.frame.filter(like="_temp") == 0).any(axis=None)
+
+
+def test_a_true_zero_is_kept():
+    frost = np.clip(np.abs(np.arange(144) - 72) // 10 - 3, 0, None)
+    assert counts(running().assign(ambient_temp=frost, pitch_motor_temp=np.arange(144) // 10 - 5)) == {}
+
+
+def test_nothing_is_stuck_before_the_set_time_and_a_regulated_channel_never():
+    rows = running(3).assign(converter_water_temp=35.0)
+    rows.loc[:47, "gearbox_oil_temp"] = 55.0
+    assert counts(rows, days=3) == {"stuck_sensor": 432 - (18 * 6 - 1)}
+    glossary = Glossary({"converter_water_temp": ChannelSettings(is_regulated=True)})
+    assert not screen(rows, TURBINE, (day(0), day(3)), glossary=glossary).value_flags["stuck_sensor"].any()

@@ -149,7 +149,10 @@ def _flagged(night: Night, open_notices: dict[tuple[int, str], Case]) -> Iterato
         if begun[turbine, column] or (turbine, channel) in open_notices:
             reasons = flags[:, turbine, column]
             reason = VALUE_REASONS[int(reasons[np.isfinite(reasons)][-1])]
-            yield _Fault(turbine, channel, None, f"{farm.glossary[channel].label} {_FLAG_WORDS[reason]}")
+            text = f"{farm.glossary[channel].label} {_FLAG_WORDS[reason]}"
+            if reason == "stuck_sensor" and farm.glossary[channel].component:
+                text += f"; if a thermostat holds it, set channels.{channel}.is_regulated"
+            yield _Fault(turbine, channel, None, text)
 
 
 def _silent(night: Night, open_notices: dict[tuple[int, str], Case]) -> Iterator[_Fault]:

@@ -1,13 +1,15 @@
 """Telling a sensor's offset from heat.
 
 Heat builds up, varies with the load, and spreads to the sensors beside it. An offset arrives within a day,
-is the same at any load, and moves nothing else. With no sibling to ask, it is never assumed.
+is the same at any load, and moves nothing else. With no sibling to ask, it is never assumed, and the
+sensors of no known component are not each other's siblings.
 """
 
 import numpy as np
 
 from ...core import robust
 from ...core.arrays import FloatArray
+from ...core.channels import OTHER
 from .. import constants as c
 from ..night import Night
 
@@ -21,7 +23,7 @@ def sensor_step(night: Night, turbine: int, signal: int) -> float:
     corrected = night.reference.corrected[first:, turbine]
     siblings = np.setdiff1d(farm.signals_of(farm.components[signal]), signal)
     days = np.isfinite(corrected[:, signal]) & np.isfinite(corrected[:, siblings]).any(axis=1)
-    if farm.components[signal] is None or days.sum() < _FEWEST_BEFORE + _FEWEST_AFTER:
+    if farm.components[signal] in (None, OTHER) or days.sum() < _FEWEST_BEFORE + _FEWEST_AFTER:
         return 0.0
     own = night.reference.deviation[first:, turbine][days]
     corrected = corrected[days]

@@ -12,8 +12,7 @@ import pyarrow.compute as pc
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.channels import Glossary
-from ...core.turbine import Turbine
-from ...screening.flags import _repeated as repeated_rows
+from ...screening.faults import repeated_rows
 from ..records import GROUP_BITS, RECORDS, Report, batch, unpack
 from ..time.intervals import interval_of, snapped
 from ..time.stamps import SECOND
@@ -150,7 +149,7 @@ class _Tidier:
                     "their own unit in units.power",
                 )
             other_unit[rows] = True
-        repeated = repeated_rows(values, micros * 1000, Turbine("", turbine))
+        repeated = repeated_rows(values, micros * 1000)
         for number in np.unique(part[repeated]):
             self._note(
                 number, "some rows repeat the row before, and screening sets them aside as repeated_row"

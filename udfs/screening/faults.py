@@ -1,0 +1,116 @@
+"""Values that a logger or a sensor made up: impossible, repeated, stuck, or zero for missing.
+
+Each rule looks back for hours at most, so that together they stay within screening's one day.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.channels import Glossary
+from ..core.operating import NO_LIMIT
+from ..core.turbine import Turbine
+from .settings import ScreeningSettings
+
+_FEWEST_REPEATED_CHANNELS = 3
+_REPEAT_REACH = pd.Timedelta(hours=6)  # rows further apart are not compared
+_ZERO_REACH = pd.Timedelta(hours=3)
+_JUMP_KELVIN = 10.0  # no temperature moves this far to exactly 0 °C between two readings
+
+
+def impossible(raw: FloatArray, names: list[str], turbine: Turbine, glossary: Glossary) -> BoolArray:
+    low = np.array([glossary[name].low for name in names], np.float32)
+    high = np.array([glossary[name].high for name in names], np.float32)
+    if "power" in names and turbine.rated_power_kw:
+        high[names.index("power")] = 1.5 * turbine.rated_power_kw
+    return (raw < low) | (raw > high) | np.isinf(raw)
+
+
+def zero_for_missing(raw: FloatArray, names: list[str], stamps: IntArray, glossary: Glossary) -> BoolArray:
+    """Flag temperatures of exactly 0 that were jumped to, or that a component has held for hours.
+
+    Air does stay at 0 °C, so a lasting zero there counts only beside a component's.
+    """
+    zero = (raw == 0) & np.array([glossary[name].is_temperature for name in names], bool)
+    flags, unexplained = np.zeros(raw.shape, bool), np.zeros(raw.shape, bool)
+    for position in np.flatnonzero(zero.any(axis=0)).tolist():
+        x = raw[:, position]
+        last = np.maximum.accumulate(np.where(np.abs(x) > 0, np.arange(len(x)), -1))
+        is_recent = (last >= 0) & (stamps - stamps[last] <= _ZERO_REACH.value)
+        flags[:, position] = zero[:, position] & is_recent & (np.abs(x[last]) > _JUMP_KELVIN)
+        unexplained[:, position] = zero[:, position] & ~is_recent
+    flags |= unexplained & np.array([glossary[name].component is not None for name in names], bool)
+    return flags | (unexplained & flags.any(axis=1, keepdims=True))
+
+
+def repeated_rows(raw: FloatArray, stamps: IntArray, interval_seconds: int = 0) -> BoolArray:
+    """Loggers repeat the last row while the link is down. In steady running, the wind still moves."""
+    missing = np.isnan(raw)
+    same = ((raw[1:] == raw[:-1]) | (missing[1:] & missing[:-1])).all(axis=1)
+    enough = (~missing[1:]).sum(axis=1) >= _FEWEST_REPEATED_CHANNELS
+    return np.r_[False, same & enough & _follows_soon(stamps, interval_seconds)][: len(raw)]
+
+
+def frozen_rows(
+    raw: FloatArray, names: list[str], stamps: IntArray, turbine: Turbine, glossary: Glossary
+) -> BoolArray:
+    """Flag production in which wind, power and the temperatures, bar one, all repeat the row before.
+
+    A grid meter or a mast may go on reporting through the turbine's dead link. At rated power, values
+    that are rounded repeat by chance, so there the first repeat is let pass.
+    """
+    if len(raw) < 2 or not {"wind_speed", "power"} <= set(names):
+        return np.zeros(len(raw), bool)
+    wind, power = (raw[:, names.index(name)] for name in ("wind_speed", "power"))
+    steps = np.diff(raw[:, [glossary[name].is_temperature for name in names]], axis=0)
+    held, moved = (steps == 0).sum(axis=1), (np.abs(steps) > 0).sum(axis=1)
+    same = (np.diff(wind) == 0) & (np.diff(power) == 0) & (power[1:] > 0) & (moved <= 1) & (held > moved)
+    frozen = np.r_[False, same & _follows_soon(stamps, turbine.interval_seconds)]
+    return frozen & (~(power >= NO_LIMIT * (turbine.rated_power_kw or np.nan)) | np.r_[False, frozen[:-1]])
+
+
+def _follows_soon(stamps: IntArray, interval_seconds: int) -> BoolArray:
+    return np.diff(stamps) <= max(_REPEAT_REACH.value, interval_seconds * 10**9)
+
+
+def stuck_values(
+    column: dict[str, FloatArray],
+    length: int,
+    step: pd.Timedelta,
+    turbine: Turbine,
+    settings: ScreeningSettings,
+    glossary: Glossary,
+) -> BoolArray:
+    """Flag a sensor that has held one value for hours in which the load moved.
+
+    Many loggers round temperatures to whole degrees and oil is held by thermostats, so a steady
+    temperature is suspect only after most of a day. A steady anemometer is suspect much sooner.
+    """
+    stuck = np.zeros((length, len(column)), bool)
+    if "power" not in column:
+        return stuck
+    power = pd.Series(column["power"])
+    swing = 0.25 * (turbine.rated_power_kw or 0.0)
+    moved: dict[int, BoolArray] = {}
+    for position, (name, x) in enumerate(column.items()):
+        if glossary[name].is_regulated or not (name == "wind_speed" or glossary[name].is_temperature):
+            continue
+        hours = settings.stuck_wind_hours if name == "wind_speed" else settings.stuck_temperature_hours
+        span = max(int(pd.Timedelta(hours=hours) / step), 3)
+        if len(steady := _steady(x, span)):
+            if span not in moved:
+                window = power.rolling(span, min_periods=1)
+                moved[span] = (window.max() - window.min() > swing).to_numpy()
+            stuck[steady, position] = moved[span][steady]
+    return stuck
+
+
+def _steady(x: FloatArray, span: int) -> IntArray:
+    """Return the rows that end a span of one value, seen as the span began and in a third of it."""
+    known = np.flatnonzero(~np.isnan(x))
+    place, begins = np.arange(len(known)), known - span + 1
+    changed = np.diff(x[known], prepend=np.nan) != 0
+    run_start = np.maximum.accumulate(np.where(changed, place, 0))
+    first = np.searchsorted(known, begins, "right") - 1
+    is_seen = (first >= run_start) & (begins - known[first] <= span // 6)
+    return known[is_seen & (place - first >= max(span // 3, 2))]
