@@ -13,7 +13,7 @@ from ...udfs.core.errors import InputError
 from ...udfs.reading.files.header import distinct_names
 from ...udfs.reading.files.limits import check_columns
 from ...udfs.reading.findings import Findings
-from ...udfs.reading.logs.entries import LogLayout
+from ...udfs.reading.logs.layout import LogLayout
 from ...udfs.reading.reader import Reader
 from ...udfs.reading.records import TABLE_BITS, Report
 from ...udfs.reading.table import CHUNK_CELLS, Chunk, RawTable, batch_chunk
@@ -45,7 +45,7 @@ def table_records(
     header, names = distinct_names(header), [name.rstrip("/").rpartition("/")[2]]
     findings = Findings()
     layout = reader.plan(_Sampled(name, header, names, whole.select(*columns)), findings)
-    notes = findings.notes()
+    notes = findings.notes(reader.events)
 
     def read(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         table = RawTable(name, header, lambda: iter(()), names, has_lines=False)

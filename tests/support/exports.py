@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.reading.draft import draft_config
+from rotorwatch.udfs.reading.drafting.draft import draft_config
 from rotorwatch.udfs.reading.frames import read_export
 
 
@@ -17,7 +17,7 @@ def read(path, *overrides, configs=(), events=False):
 
 def draft(path, *overrides):
     settings = load_settings((), overrides)
-    return draft_config([str(path)], settings.export(), settings.glossary)
+    return draft_config([str(path)], settings.export(), settings.glossary).config
 
 
 def read_as_drafted(path, folder, events=False):

@@ -22,6 +22,10 @@ class Findings:
         if doubt:
             self.doubts[key] = doubt
 
+    def forget(self, key: tuple[str, ...]) -> None:
+        self.guesses.pop(key, None)
+        self.doubts.pop(key, None)
+
     def ambiguous(self, place: str, cause: str, key: tuple[str, ...], likely: Any = None) -> None:
         """Refuse the file; or in a draft, mark the setting and give the likely value if there is one."""
         if not self.drafting:
@@ -32,9 +36,8 @@ class Findings:
         """Keep the first remark on each topic."""
         self.remarks.setdefault(topic, text)
 
-    def notes(self) -> list[str]:
+    def notes(self, is_log: bool) -> list[str]:
         doubts = (f"{doubt}; if that is wrong, set {'.'.join(key)}" for key, doubt in self.doubts.items())
-        unused = (
-            [f"not loaded, as no channel is mapped to them: {quoted(self.unused, 4)}"] if self.unused else []
-        )
+        unused = [f"not loaded, as no channel is mapped to them: {quoted(self.unused, 4)}"]
+        unused *= bool(self.unused) and not is_log
         return [*doubts, *filter(None, self.remarks.values()), *unused]

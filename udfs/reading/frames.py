@@ -14,6 +14,7 @@ from .files.paths import find_local
 from .reader import Reader, check_reports
 from .records import combine
 from .settings import ExportSettings
+from .signals.coverage import coverage_warnings
 from .signals.tidying import Tidying, tidy
 
 _KEY = ["farm_id", "turbine_id", "ts"]
@@ -71,6 +72,8 @@ def read_export(
         frame = rows.select(_KEY + channels).rename_columns(_KEY + plan.channels).to_pandas()
         loaded = sum(report.rows_loaded for report in reports.values())
     notes = [note for report in reports.values() for note in (*report.notes, report.refusal) if note]
+    if not events:
+        notes += coverage_warnings(list(reports.values()), (), reader.settings, reader.glossary)
     return Export(
         frame, aside.to_pandas(), sum(report.rows_read for report in reports.values()), loaded, notes
     )

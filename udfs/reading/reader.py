@@ -9,7 +9,9 @@ from ..core.channels import Glossary
 from ..core.errors import InputError
 from .files.containers import open_tables, refusing_damage
 from .findings import Findings
-from .logs.entries import LogLayout, LogReader, plan_log
+from .logs.entries import LogReader
+from .logs.layout import LogLayout, plan_log
+from .naming.stored import Stored
 from .records import EVENT_RECORDS, RECORDS, TABLE_BITS, Report
 from .settings import ExportSettings
 from .signals.chunks import SignalReader
@@ -24,6 +26,7 @@ class Reader:
     settings: ExportSettings
     glossary: Glossary
     events: bool = False
+    known: tuple[Stored, ...] = ()  # the channels that the lake has
 
     @property
     def schema(self) -> pa.Schema:
@@ -36,7 +39,7 @@ class Reader:
             )
         if self.events:
             return plan_log(table, self.settings, findings)
-        return plan_signals(table, self.settings, self.glossary, findings)
+        return plan_signals(table, self.settings, self.glossary, self.known, findings)
 
     def read_table(
         self, table: RawTable, layout: Layout | LogLayout, chunks: Iterable[Chunk], report: Report
@@ -67,18 +70,21 @@ class Reader:
         except NotSuchData as error:
             report.refusal, report.is_passed_over = str(error), True
             return
-        report.notes = findings.notes()
+        report.notes = findings.notes(self.events)
         first_aside, any_usable = None, False
         for records in self.read_table(table, layout, table.chunks(), report):
             any_usable |= records.column("reason").null_count > 0
-            first_aside = first_aside or next(iter(records.select(["line", "reason"])[:1].to_pylist()), None)
+            first_aside = first_aside or next(
+                iter(records.select(["line", "reason", "content"])[:1].to_pylist()), None
+            )
             yield records
         if first_aside is None:
             report.notes = ["it has a header and no rows"]
         elif not any_usable:
             raise InputError(
                 f"{table.place(first_aside['line'])}: this row has {first_aside['reason']}, and no other "
-                "can be loaded. Check the file, and the mapping that `rotorwatch init` prints for it."
+                f"can be loaded: {first_aside['content'][:200]!r}. Check the file, and the mapping that "
+                "`rotorwatch init` prints for it."
             )
 
 

@@ -31,6 +31,7 @@ EVENT_RECORDS = pa.schema(
         *RECORDS,
         *((name, pa.string()) for name in ("event_id", "component", "kind", "fault_class", "code", "remark")),
         ("ended_at", pa.timestamp("us", "UTC")),
+        ("source", pa.string()),
     ]
 )
 GROUP_BITS, TABLE_BITS = 16, 20
@@ -47,6 +48,9 @@ class Report:
     rows_loaded: int = 0
     checksum: int = 0
     groups: list[list[str]] = field(default_factory=list)
+    # Each channel's header, and the pairs of farm and channel that had values.
+    headers: dict[str, str] = field(default_factory=dict)
+    filled: list[list[str]] = field(default_factory=list)
     stamp_is_end: bool = False
     has_lines: bool = True
     # How stamps with no offset were read: as an `assumed` UTC, or at a `fixed` offset that was given.
@@ -68,6 +72,7 @@ def combine(texts: Iterable[str]) -> dict[int, Report]:
             known.rows_loaded += report.rows_loaded
             known.checksum += report.checksum
             known.notes = list(dict.fromkeys(known.notes + report.notes))
+            known.filled = [list(pair) for pair in dict.fromkeys(map(tuple, known.filled + report.filled))]
             known.wall_clock = known.wall_clock or report.wall_clock
             known.refusal = known.refusal or report.refusal
     return dict(sorted(reports.items()))

@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from typing import Literal, Self
+from datetime import date
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -80,6 +81,7 @@ class TimeSettings(SettingsGroup):
     )
     day_first: bool | None = Field(None, description="Whether 03/04/2021 is 3 April. Unset: must be evident.")
     format: str | None = Field(None, description="A strptime format, for stamps that are not recognised.")
+    day_one: date | None = Field(None, description="The date of day 1, where a column counts the days.")
     stamp: Literal["start", "end"] | None = Field(
         None, description="Which end of its interval a stamp marks. Unset: start, unless the header says end."
     )
@@ -122,8 +124,9 @@ class ExportSettings(Ratings):
     turbine: TurbineIdSettings = Field(default_factory=TurbineIdSettings)
     time: TimeSettings = Field(default_factory=TimeSettings)
     tags: TagSettings = Field(default_factory=TagSettings)
-    columns: dict[str, str | None] = Field(
-        {}, description="Each channel's header or tag. `null` leaves a channel out; others are guessed."
+    columns: dict[str, str | list[str] | None] = Field(
+        {},
+        description="Each channel's header or tag, or a list of them. `null` leaves a channel out.",
     )
     units: dict[str, str] = Field(
         {}, description="Each channel's unit in the file, such as `MW`, `degF` or `0.1 degC`."
@@ -136,7 +139,7 @@ class ExportSettings(Ratings):
 
     @field_validator("columns")
     @classmethod
-    def _channel_names(cls, columns: dict[str, str | None]) -> dict[str, str | None]:
+    def _channel_names(cls, columns: dict[str, Any]) -> dict[str, Any]:
         for name in columns:
             if name in RESERVED_NAMES:
                 raise ValueError(f'"{name}" is not a channel; see turbine.column and time.column')
@@ -151,6 +154,10 @@ class ExportSettings(Ratings):
             if parse_unit(text) is None:
                 raise ValueError(f'"{text}" is not a known unit; docs/loading.md lists them')
         return units
+
+    def headers(self) -> dict[str, list[str]]:
+        """Return the headers that each configured channel may have: none if it is left out."""
+        return {c: [names] if isinstance(names, str) else names or [] for c, names in self.columns.items()}
 
     def ratings(self, turbine_id: str) -> dict[str, str | float]:
         """Return the ratings that are configured for a turbine, its own before the farm's."""

@@ -93,6 +93,9 @@ def as_text(cells: pa.Array) -> pa.Array:
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         text = pa.array([None if cell is None else str(cell) for cell in cells.to_pylist()], pa.string())
     text = pc.utf8_trim(text, " \t\n\r\xa0\u2007\u2009\u202f\u3000\u200b\ufeff")
+    # Exports meant for Excel write ="007" to keep a cell as text.
+    if pc.any(pc.starts_with(text, '="')).as_py():
+        text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
     return pc.if_else(pc.equal(text, ""), None, text)
 
 

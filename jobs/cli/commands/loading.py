@@ -16,20 +16,31 @@ EventsOption = Annotated[bool, typer.Option("--events", help="The files are fail
 
 
 def init(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="An export, a log, or one of each.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Exports and logs: files, folders or globs.")
+    ],
     farm: FarmOption = None,
     events: EventsOption = False,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
     overrides: SetOption = None,
 ) -> None:
-    """Print a config for an export or log, with its guesses marked."""
+    """Print a config for exports and logs, with its guesses marked, and say what will be watched."""
     settings = load_settings(config or (), overrides or ())
-    from ....udfs.reading.draft import draft_config
+    from ....udfs.reading.drafting.draft import draft_config
+    from ..output import printable
 
-    text = draft_config(files, settings.export(farm), settings.glossary, events)
+    known = []
+    if not events and (":/" in lake or (Path(lake).expanduser() / "scada").is_dir()):
+        from ...ingest.channels import known_channels
+
+        known = known_channels(connect(lake, settings))
+    draft = draft_config(files, settings.export(farm), settings.glossary, events, known)
     # YAML is read as UTF-8, whatever the terminal's encoding.
-    sys.stdout.buffer.write(text.encode(errors="replace"))
+    sys.stdout.buffer.write(draft.config.encode(errors="replace"))
+    sys.stdout.flush()
+    for line in draft.account:
+        print(printable(line), file=sys.stderr)
 
 
 def ingest(

@@ -5,6 +5,8 @@ import re
 from typing import IO
 
 from ...core.errors import InputError
+from ..naming.roles import ROLES
+from ..naming.vocabulary import CHINESE_CHARACTERS
 from ..table import NotSuchData
 
 _MARKS = (
@@ -17,6 +19,7 @@ _MARKS = (
 )
 _BLOCK_BYTES = 1 << 20
 _CHINESE = re.compile(rb"[\xa1-\xf7][\xa1-\xfe]|[\x81-\xfe][0-9][\x81-\xfe][0-9]")
+_FIELD_CHARACTERS = CHINESE_CHARACTERS.union(*(name for names in ROLES.values() for name in names))
 _LATIN_PAIR_IN_WORD = re.compile(rb"[a-zA-Z][\xdf-\xfc]{2}[a-z]")
 
 
@@ -53,7 +56,7 @@ def detect_encoding(source: str, stream: IO[bytes], declared: str | None) -> tup
         line += block.count(b"\n", 0, _first_error(block, "utf-8"))
         raise InputError(
             f"{source}, line {line}: this is not UTF-8, and the file is not Windows-1252 or GB18030 either. "
-            "Repair the line, or set file.encoding in the config, such as cp1251 or shift_jis."
+            "Repair the line, or set file.encoding in the config, such as cp1251, cp949 or shift_jis."
         )
     return "cp1252", True
 
@@ -66,7 +69,9 @@ def _is_chinese(block: bytes) -> bool:
         return False
     leads = [pair[0] for pair in set(pairs) if len(pair) == 2 and pair[0] >= 0xB0]
     is_cyrillic = sum(lead >= 0xE0 for lead in leads) > max(0.4 * len(leads), 1)
-    is_korean = len(leads) >= 12 and max(leads) <= 0xC8
+    # A few words of Chinese may stay within Hangul's range too, but they are words of the field.
+    characters = {pair.decode("gb18030", "replace") for pair in pairs if len(pair) == 2 and pair[0] >= 0xB0}
+    is_korean = bool(leads) and max(leads) <= 0xC8 and 3 * len(characters & _FIELD_CHARACTERS) < len(leads)
     return not is_cyrillic and not is_korean and _first_error(block, "gb18030") is None
 
 

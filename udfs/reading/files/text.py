@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import IO
@@ -12,7 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from ...core.errors import InputError
 from ..settings import FileSettings
-from ..table import CHUNK_CELLS, Chunk, RawTable
+from ..table import CHUNK_CELLS, Chunk, NotSuchData, RawTable
 from .encoding import detect_encoding
 from .header import best_row, find_header, header_score
 from .limits import MAX_LINE_CHARACTERS, MAX_TITLE_ROWS, check_columns
@@ -31,6 +32,7 @@ def text_table(source: str, opener: Opener, settings: FileSettings) -> RawTable:
         head.append(line)
         if (size := size + len(line)) > _HEAD_CHARACTERS:
             break
+    _refuse_markup(source, "".join(head[:20]).lstrip()[:2000])
     delimiter = settings.delimiter or _detect_delimiter(head, settings.header_row)
     rows = _head_rows(head, delimiter)
     check_columns(source, max(map(len, rows), default=0))
@@ -45,6 +47,14 @@ def text_table(source: str, opener: Opener, settings: FileSettings) -> RawTable:
 
     guessed = encoding if is_guess else None
     return RawTable(source, header.names, chunks, [], header.title, header.units, delimiter, guessed)
+
+
+def _refuse_markup(source: str, start: str) -> None:
+    """SCADA portals give such files the ending .xls, and Excel opens them."""
+    if re.match(r"(?i)<(\?xml|!doctype|html|table|workbook|meta|head|style)\b", start):
+        is_sheet = "spreadsheet" in start or "Excel.Sheet" in start
+        kind = "an XML spreadsheet" if is_sheet else "XML" if start.startswith("<?xml") else "a web page"
+        raise NotSuchData(f"{source}: this is {kind}. Save it as xlsx or CSV.")
 
 
 def _lines(source: str, opener: Opener, encoding: str) -> Iterator[str]:

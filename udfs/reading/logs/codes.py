@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from ..naming.roles import key
-from ..naming.vocabulary import meanings, words
+from ..naming.words import meanings, words
 
 Meaning = TypeVar("Meaning")
 
@@ -18,6 +18,11 @@ _KINDS = (
     ),
     ("exclusion", r"^(exclu\w+|test\w*|commissioning)\b"),
     ("curtailment", r"\b(curtail\w*|derat\w*|de rat\w*|power (limit|reduc)\w*|drossel\w*)|限电|限功率"),
+    # What fails outside the turbine damages nothing in it.
+    (
+        "stop",
+        r"\b(grid|mains|network|utility|external|supply|power) (fail|loss|drop)|loss of grid|netzausfall",
+    ),
     ("repair", r"\b(repair\w*|replace\w*|exchange\w*|reparatur)|更换|维修"),
     ("failure", r"\b(failure|failed|anomaly|damage\w*|breakdown|schaden)\b"),
     (

@@ -5,7 +5,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,20 +15,16 @@ import pyarrow.compute as pc
 from ...core.arrays import IntArray
 from ...core.errors import InputError
 from ...core.events import REPAIR_EVENTS
-from ..findings import Findings
-from ..naming.identity import Identity, named_turbine, plan_farm, turbine_column
-from ..naming.names import WORDS, guess_channel
-from ..naming.roles import by_role
-from ..naming.vocabulary import words
+from ..naming.words import words
 from ..records import EVENT_RECORDS, GROUP_BITS, Report, batch, content
 from ..rows import sort_out
 from ..settings import ExportSettings
-from ..table import Chunk, NotSuchData, RawTable, as_flags, as_objects, as_text, quoted
-from ..time.clock import Clock, named_columns, plan_clock, time_columns
+from ..table import Chunk, RawTable, as_flags, as_objects, as_text, quoted
+from ..time.clock import Clock
 from ..time.stamps import DAY, NO_TIME, SECOND, to_utc
 from .codes import Lookup, finer_class, guess_component, guess_kind, snake_case
+from .layout import TEXT_ROLES, LogLayout
 
-_TEXT_ROLES = ("status", "code", "component", "remark")
 _LASTING = ("stop", "curtailment", "exclusion")
 _STILL_OPEN = r"(?i)^([-–—?]+|n/?a|nat|nan|null|none|open|ongoing|active|(0000|1899|1900|1970|9999)-.*)$"
 _WHOLE_FARM = ("all", "*", "farm", "site")
@@ -44,72 +40,6 @@ _DURATION_UNITS = {
 }
 
 
-@dataclass(frozen=True)
-class LogLayout:
-    """A log with no `end` and no `duration` has only instants, unless it `is_state_changes`."""
-
-    start: Clock
-    end: Clock | None
-    identity: Identity
-    columns: dict[str, int]
-    default_kind: str
-    is_state_changes: bool
-
-
-def plan_log(table: RawTable, settings: ExportSettings, findings: Findings) -> LogLayout:
-    given = settings.events.columns
-
-    def located(role: str, guessed: tuple[int, ...]) -> tuple[int, ...]:
-        name = given.get(role, "")  # type: ignore[call-overload]
-        found = (
-            () if name is None else named_columns(table, name, f"events.columns.{role}") if name else guessed
-        )
-        if found:
-            names = [table.header[position] for position in found]
-            findings.guess(("events", "columns", role), names if names[1:] else names[0])
-        return found
-
-    end = located("end", time_columns(table, ("end", "end_date"), by_content=False))
-    start = time_columns(table, ("start", "start_date", "stamp", "date", "clock"), by_content=True)
-    start = located("start", start)
-    found = {
-        role: located(role, tuple(by_role(table.header, role)[:1])) for role in (*_TEXT_ROLES, "duration")
-    }
-    columns = {role: positions[0] for role, positions in found.items() if positions}
-    channels = {
-        guess.channel for name in table.header if (guess := guess_channel(name)) and guess.rank <= WORDS
-    }
-    if channels & {"power", "wind_speed"} and not (given or end or {"component", "remark"} & set(columns)):
-        raise NotSuchData(f"{table.source} holds signals and no log. Load it without --events.")
-    if not start or not (columns or end):
-        raise NotSuchData(
-            f"{table.source}: a log needs a time, and an end, status, code, component or remark. "
-            f"Name them under events.columns, from {quoted(table.header)}."
-        )
-    identity = plan_farm(table, settings, findings)
-    guessed = turbine_column(table, None, "", [*start, *end, *columns.values(), identity.farm_column])
-    if guessed is None and settings.turbine.column in table.header:
-        guessed = table.header.index(settings.turbine.column)
-    if column := located("turbine", () if guessed is None else (guessed,)):
-        identity = replace(identity, turbine_column=column[0])
-    else:
-        identity = replace(identity, turbine_id=named_turbine(table, settings, findings, needed=False))
-        if identity.turbine_id is None:
-            findings.guess(
-                ("turbine", "id"), None, "no turbine is named, so the events are of the whole farm"
-            )
-    clock = plan_clock(table, start, settings.time, findings, also=end)
-    has_ends = bool(end) or "duration" in columns
-    is_logbook = "component" in columns or not (has_ends or "status" in columns or "code" in columns)
-    default = "failure" if is_logbook else "note" if {"status", "code"} & set(columns) else "stop"
-    if default == "stop":
-        findings.remark(
-            "kind", "no column gives a status, so intervals are stops unless events.kinds maps their remark"
-        )
-    end_clock = replace(clock, columns=end) if end else None
-    return LogLayout(clock, end_clock, identity, columns, default, not has_ends and not is_logbook)
-
-
 class LogReader:
     """Yields a log's records, and keeps count in `report`."""
 
@@ -123,13 +53,22 @@ class LogReader:
         frames: Iterable[pd.DataFrame] = (self._read(chunk) for chunk in chunks if len(chunk))
         if self._layout.is_state_changes and (frames := list(frames)):
             frames = [_until_next_state(pd.concat(frames, ignore_index=True))]
+        unended: list[int] = []
         for frame in frames:
             self._report.rows_read += len(frame)
             self._report.checksum += zlib.crc32(
                 pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes()
             )
-            columns = {name: frame[name].to_numpy() for name in frame}
+            is_open = frame["kind"].isin(_LASTING) & (frame["ended_at"] == NO_TIME) & frame["reason"].isna()
+            unended += frame["line"][is_open].tolist()
+            columns = {name: frame[name].to_numpy() for name in frame} | {"source": self._table.source}
             yield batch(EVENT_RECORDS, len(frame), part=self._report.table << GROUP_BITS, **columns)
+        if unended:
+            first = f", the first on line {unended[0]}" if self._table.has_lines else ""
+            self._report.notes.append(
+                f"events with no end: {len(unended)}{first}. Such a stop lasts until the turbine produces, "
+                "and a curtailment or exclusion until a later log ends it"
+            )
         for meanings, outcome in (
             (self.kinds, f"are loaded as {self._layout.default_kind}; map them in events.kinds"),
             (self.components, "are no known component; map them in events.components"),
@@ -153,7 +92,7 @@ class LogReader:
         absent = np.full(len(chunk), None, object)
         texts = [
             as_objects(chunk.columns[layout.columns[r]]) if r in layout.columns else absent
-            for r in _TEXT_ROLES
+            for r in TEXT_ROLES
         ]
         entries = list(zip(*texts, strict=True))
         usable = dict.fromkeys(

@@ -2,27 +2,31 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
+from ...core.arrays import IntArray
 from ...core.errors import InputError
 from ..findings import Findings
 from ..settings import DEFAULT_FARM, ExportSettings
 from ..table import Chunk, RawTable, as_objects, as_text, quoted
-from .names import guess_channel, split_unit
-from .roles import ROLES, by_role, configured, find, key
-from .vocabulary import KNOWN_MEANINGS, meanings
+from .names import guess_channel
+from .roles import ROLES, by_role, configured, find, key, role_key
 
-ONLY_SIGNAL = "*"
-_USUAL_ID = r"(?<![^\W_])((?:(?i:WTG|WEC|WEA|WT|TURBINE)|T)[-_ ]?\d{1,3}|[Tt]\d\d+|[A-Z]\d{5})(?![^\W_])"
+USUAL_ID = r"(?<![^\W_])((?:(?i:WTG|WEC|WEA|WT|TURBINE)|T)[-_ ]?\d{1,3}|[Tt]\d\d+|[A-Z]\d{5})(?![^\W_])"
 _GREENBYTE_NAME = r"^(?:Turbine_Data|Status)_(.+?)_\d{4}-\d\d-\d\d"
 _DATE = r"(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?"
 _NAME_BEFORE_DATE = rf"^(.+?)(?:[-_ ]+{_DATE}(?!\d).*)?$"
-_SEPARATORS = " _.:/|\\-–,;"
+_MACHINE = (
+    "(wind)?turbine?|turbina|wtg?|wec|wea|station|unit|asset|device|machine|instance|plant|anlagen?|fan"
+    "|aero(generador|gerador)?|eolienne|maquina|equipment|object"
+)
+_NUMBERED = "id|nr|no|n|num|number|nummer|numero|name|nom|nombre|nome|code|codigo|key|serial|label|ref"
+_TURBINE_HEADER = re.compile(f"({_MACHINE})({_NUMBERED})+|({_NUMBERED})(de|da|do|del)?({_MACHINE})")
 _NOT_AN_ID = re.compile(r"(?i)^(sheet|tabelle|feuil|hoja|part|export|data|file|book|scada)[-_ ]*\(?\d")
 
 
@@ -84,9 +88,50 @@ def turbine_column(
         if position in taken or not ids:
             continue
         repeated = len(ids) * 2 <= min(len(cells), 1000) and position in by_role(table.header, "weak_turbine")
-        if repeated or all(re.fullmatch(_USUAL_ID, text) for text in ids):
+        if repeated or all(re.fullmatch(USUAL_ID, text) for text in ids):
             return position
     return None
+
+
+def likely_turbine_column(
+    table: RawTable, settings: ExportSettings, taken: Sequence[int | None]
+) -> int | None:
+    """Return a column whose header, by its parts, numbers machines, unless its one machine has a name."""
+    for position, name in enumerate(table.header):
+        if position not in taken and _TURBINE_HEADER.fullmatch(role_key(name)):
+            ids = pc.unique(as_text(table.sample.columns[position])).drop_null()
+            if settings.turbine.id or not len(ids) or (len(ids) == 1 and _is_named(table, settings)):
+                continue
+            return position
+    return None
+
+
+def _is_named(table: RawTable, settings: ExportSettings) -> bool:
+    try:
+        return named_turbine(table, settings, Findings(), needed=True) is not None
+    except InputError:
+        return False
+
+
+def column_behind_repeats(
+    table: RawTable, stamps: IntArray, taken: Sequence[int | None]
+) -> tuple[bool, int | None]:
+    """Return whether most of these stamps of the first rows repeat, and a column of ids that explains it."""
+    rows = pd.DataFrame({"ts": stamps})
+    if (
+        rows.duplicated(keep=False).mean() < 0.9
+        or len(set(map(tuple, table.sample.take(np.arange(min(len(rows), 50))).cells())))
+        <= rows["ts"][:50].nunique()
+    ):
+        return False, None
+    most = rows["ts"].value_counts().max()
+    for position, cells in enumerate(table.sample.columns):
+        if position not in taken and not guess_channel(table.header[position]):
+            rows["id"] = as_objects(cells)
+            is_id = not rows["id"].str.fullmatch(r"-?\d*[.,]\d+", na=False).any() and rows["id"].notna().all()
+            if is_id and rows["id"].nunique() <= 2 * most and rows.duplicated().mean() < 0.05:
+                return True, position
+    return True, None
 
 
 def titled_turbine(lines: Sequence[str]) -> str | None:
@@ -110,12 +155,12 @@ def named_turbine(table: RawTable, settings: ExportSettings, findings: Findings,
         return found
     if found := _search(_GREENBYTE_NAME, table.names):
         return found.replace("_", " ")
-    if found := _search(_USUAL_ID, [*table.names, *table.title]):
+    if found := _search(USUAL_ID, [*table.names, *table.title]):
         doubt = (
             "" if found in _nearest_name(table) else f'a folder, file or title gives the turbine, "{found}"'
         )
         findings.guess(
-            ("turbine", "file_pattern"), _USUAL_ID if _search(_USUAL_ID, table.names) else None, doubt
+            ("turbine", "file_pattern"), USUAL_ID if _search(USUAL_ID, table.names) else None, doubt
         )
         return found
     if not needed:
@@ -152,57 +197,3 @@ def is_default_sheet(name: str) -> bool:
 def _search(pattern: str, names: Sequence[str]) -> str | None:
     matches = (re.search(pattern, name) for name in names if not is_default_sheet(name))
     return next((match[1].strip() for match in matches if match and match[1]), None)
-
-
-def split_turbines(
-    names: Sequence[str], pattern: str | None, knows: Callable[[str], bool]
-) -> dict[str, tuple[str, str]]:
-    """Return the turbine and the signal of each name that holds both, such as `T01_Power`."""
-    if pattern:
-        matches = {name: match for name in names if (match := re.search(pattern, name)) and match[1]}
-        return {name: (match[1], _without(name, *match.span(1))) for name, match in matches.items()}
-    cuts = {name: list(_cuts(name)) for name in names if not knows(name)}
-    signals: dict[str, set[str]] = defaultdict(set)
-    for options in cuts.values():
-        usable = [(t, s) for t, s in options if s != ONLY_SIGNAL and knows(s) and _could_be_id(t)]
-        if usable:
-            turbine, signal = min(usable, key=lambda option: len(option[0]))
-            guess = guess_channel(signal)
-            signals[turbine].add(guess.channel if guess else signal)
-    # Two anemometers or three blades are no turbines: turbines each have a power, or names like T01.
-    ids = {
-        t
-        for t, channels in signals.items()
-        if "power" in channels or re.fullmatch(_USUAL_ID, t) or len(channels) > 2
-    }
-    has_own_power = any((g := guess_channel(n)) and g.channel == "power" for n in names if n not in cuts)
-    if has_own_power or (len(ids) == 1 and not re.fullmatch(_USUAL_ID, next(iter(ids)))):
-        ids = set()
-    if not ids and len(cuts) == len(names) > 1:
-        bare = {split_unit(name)[0] for name in names}
-        ids = bare if all(re.search(r"\d$", name) and _could_be_id(name) for name in bare) else set()
-    found = {name: [option for option in options if option[0] in ids] for name, options in cuts.items()}
-    return {
-        name: max(options, key=lambda option: len(option[0])) for name, options in found.items() if options
-    }
-
-
-def _cuts(name: str) -> list[tuple[str, str]]:
-    """Return every way to take an id off the start or the end of a name, or out of its middle."""
-    bare, unit = split_unit(name)
-    spans = [(0, len(bare)), *(match.span(1) for match in re.finditer(_USUAL_ID, bare))]
-    for gap in list(re.finditer(f"[{re.escape(_SEPARATORS)}]+|(?=[(\\[])", bare))[:12]:
-        spans += [(0, gap.start()), (gap.end(), len(bare))]
-    suffix = f" ({unit})" if unit else ""
-    return [(bare[a:b].strip("()[] "), _without(bare, a, b) + suffix) for a, b in spans if b > a]
-
-
-def _without(name: str, start: int, end: int) -> str:
-    before, after = name[:start].rstrip(_SEPARATORS + "(["), name[end:].lstrip(_SEPARATORS + ")]")
-    return f"{before} {after}".strip() or ONLY_SIGNAL
-
-
-def _could_be_id(text: str) -> bool:
-    return bool(text) and (
-        re.fullmatch(_USUAL_ID, text) is not None or not set(meanings(text)) & KNOWN_MEANINGS
-    )

@@ -1,181 +1,173 @@
-"""Which channel a header or tag holds: by the settings, by a vendor's naming, or by its words."""
+"""Which channel a header or tag holds: by a vendor's naming, or by its parts."""
 
-import difflib
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cache, lru_cache
-from importlib.resources import files
-from typing import Any
+from dataclasses import replace
+from functools import lru_cache
 
-import yaml
-
-from .... import conf
 from ...core.channels import CELSIUS, KNOWN_CHANNELS, Glossary
-from ..findings import Findings
-from ..settings import RESERVED_NAMES
-from ..table import quoted
-from .roles import BRACKETS, key
-from .units import parse_unit
-from .vocabulary import FORMS, KNOWN_MEANINGS, SYMBOLS, meanings
+from .guess import EXACT, OWN, UNSURE, WORDS, Guess
+from .temperatures import PHASES, guess_temperature
+from .units import QUANTITIES, Unit, parse_unit, separate_unit, unit_fits
+from .vendors import exact_channel
+from .words import Parts, meanings, parts
 
-_VENDORS = ("edp", "la_haute_borne", "greenbyte")
-# Its `sensor_5_avg` means something else on other farms, so this naming counts only as a whole.
-_ANONYMOUS = "care_farm_a"
-_QUANTITIES = {CELSIUS: "temp", "rpm": "speed", "m/s": "speed", "kW": "power", "bar": "pressure"}
-EXACT, WORDS, OWN, UNSURE = range(4)
-
-
-@dataclass(frozen=True)
-class Guess:
-    """A lower `rank` is a better guess."""
-
-    channel: str
-    rank: int
-    spare_words: int = 0
-
-
-@cache
-def _preset(name: str) -> dict[str, Any]:
-    return yaml.safe_load((files(conf) / "presets" / f"{name}.yaml").read_bytes())
-
-
-@cache
-def _exact_names() -> dict[str, str]:
-    vendors = {key(name): channel for v in _VENDORS for channel, name in _preset(v)["columns"].items()}
-    return vendors | {key(channel): channel for channel in KNOWN_CHANNELS}
-
-
-def anonymous_preset(names: Iterable[str]) -> dict[str, Any]:
-    """Return the settings for numbered sensors, if these names are all of a farm that is known."""
-    preset = _preset(_ANONYMOUS)
-    return preset if set(map(key, preset["columns"].values())) <= set(map(key, names)) else {}
+# The sets of meanings that name each channel but the temperatures. A word after `?` may be there or not.
+_FORMS = {
+    "wind_speed": "wind speed ?nacelle ?ambient ?hub | wind",
+    "power": "power ?active ?grid ?generator ?grid_side",
+    "rotor_speed": "rotor speed ?rpm | main shaft speed ?rpm | lss speed ?shaft ?rpm | hub speed ?rpm",
+    "generator_speed": "generator speed ?rpm | hss speed ?shaft ?rpm",
+    "pitch_angle": "pitch ?angle ?position ?1",
+    "pitch_setpoint": "pitch setpoint ?angle ?position ?1",
+    "pitch_error": "pitch error ?angle",
+    "yaw_error": """yaw error ?angle | wind direction relative ?ambient ?nacelle
+        | vane ?position ?angle ?wind ?direction""",
+    "wind_direction": "wind direction ?absolute ?ambient",
+    "nacelle_direction": """nacelle direction | nacelle position | nacelle angle
+        | yaw ?angle ?position ?direction""",
+    "estimated_wind_speed": "wind speed estimated ?ambient",
+    "possible_power": "possible power ?active ?grid",
+    "power_setpoint": "power setpoint ?active",
+    "reactive_power": "reactive power ?grid ?active ?generator ?grid_side",
+    "power_factor": "power factor ?grid ?active",
+    "torque": "torque ?generator",
+    "grid_frequency": "frequency ?grid ?grid_side ?active",
+    "grid_voltage": "voltage ?grid",
+    **{
+        f"{kind}_{n}": f"{kind} {n} ?phase ?grid ?grid_side ?active"
+        for kind in ("voltage", "current")
+        for n in "123"
+    },
+    "gearbox_oil_pressure": "gearbox oil pressure ?inlet | gearbox pressure",
+    "hydraulic_pressure": "hydraulic pressure ?oil",
+}
+_SETS = [
+    (channel, {w for w in form.split() if w[0] != "?"}, {w.lstrip("?") for w in form.split()})
+    for channel, forms in _FORMS.items()
+    for form in forms.split("|")
+]
+# IEC 61400-25 and physics name some quantities by a symbol, which means nothing inside a longer name.
+_SYMBOLS = {
+    "w": "power", "p": "power", "kw": "power", "var": "reactive_power", "q": "reactive_power",
+    "wd": "wind_direction", "wtmp": "ambient_temp",
+}  # fmt: skip
+_MEASURED = {
+    "speed", "power", "pressure", "level", "flow", "vibration", "humidity", "angle", "position", "direction",
+    "torque", "frequency", "voltage", "current",
+}  # fmt: skip
+_WARM_PARTS = {"bearing", "winding", "stator", "oil", "sump", "slipring", "igbt"}
+# A name with one of these is about a signal, and is no turbine's id.
+SUBJECTS = (
+    {word for _, _, allowed in _SETS for word in allowed if not word.isdecimal()}
+    | _MEASURED
+    | _WARM_PARTS
+    | {"temp", "statistic", "transformer", "converter", "spinner", "controller", "air", "water", "busbar"}
+)
 
 
 @lru_cache(maxsize=100_000)
 def split_unit(name: str) -> tuple[str, str | None]:
     """Separate `Power (kW)` or `gear_oil_temp_F` into a name and a unit."""
-    for found in reversed(list(BRACKETS.finditer(name))):
-        for text in (found[1], *found[1].split(",")):
-            if parse_unit(text) and (rest := (name[: found.start()] + name[found.end() :]).strip()):
-                return (rest if text == found[1] else name.replace(text, "")), text.strip()
-    for found in re.finditer(r"[ _,./-]+(?:in[ _])?|(?<=[a-z])(?=[A-Z°℃])", name):
-        rest, text = name[: found.start()], name[found.end() :]
-        unit = parse_unit(text) if len(text) < 12 and not text[:1].isdigit() else None
-        if not unit or not (said := meanings(rest)):
-            continue
-        # A single letter is more often a phase or a blade.
-        letter = len(text) == 1 and text.isalpha()
-        is_phase = text.upper() in "ACVW" and {"phase", "winding", "voltage", "current", "pitch"} & set(said)
-        if not letter or (_QUANTITIES.get(unit.base) in said and not is_phase):
-            return rest, text
-    return name, None
+    return separate_unit(name, meanings)
+
+
+def looks_like_a_signal(name: str, quantity: str | None = None) -> bool:
+    """Return whether a name may be the mean of this quantity, or of any: no extreme, count or flag."""
+    bare, unit = split_unit(name)
+    said = set(meanings(bare)) | {QUANTITIES.get(u.base, "unit") for u in [parse_unit(unit or "")] if u}
+    wanted = {quantity} if quantity else {"temp", "unit", *_MEASURED, *_WARM_PARTS}
+    return bool(said & wanted) and not said & {"statistic", "flag"}
 
 
 @lru_cache(maxsize=100_000)
-def guess_channel(name: str, unit_text: str | None = None) -> Guess | None:
+def guess_channel(name: str, unit_text: str | None = None, is_geared: bool = True) -> Guess | None:
+    """`is_geared` says whether a bearing of no named component may be a gearbox's."""
+    if (tail := _without_path(name)) != name:
+        guess = guess_channel(tail, unit_text, is_geared)
+        return guess and replace(guess, is_prefixed=True)
     bare, own_unit = split_unit(name)
     unit = parse_unit(own_unit or unit_text or "")
+    guess = _by_parts(bare, unit, is_geared)
+    exact = exact_channel(name, bare)
+    # One vendor's "Front bearing temperature" is the gearbox's, and another has no gearbox.
+    if exact and _fits(unit, exact) and (is_geared or not (guess and guess.channel.startswith("main"))):
+        return Guess(exact, EXACT, own_name=guess and guess.own_name)
+    return guess
 
-    def fits(channel: str) -> bool:
-        return unit is None or unit_fits(unit.base, Glossary()[channel].unit)
 
-    exact = _exact_names().get(key(name)) or _exact_names().get(key(bare))
-    if exact and fits(exact):
-        return Guess(exact, EXACT)
-    said = meanings(bare)
-    plain = [word for word in re.findall(r"[a-z]+", bare.lower()) if meanings(word)]
-    symbol = SYMBOLS.get(plain[0]) if len(plain) == 1 and not re.search(r"(?<![A-Z]{4})\d", bare) else None
-    if symbol and fits(symbol):
+def _without_path(name: str) -> str:
+    """Drop the site and device that a tag begins with, as in `CS1: Power` or `north.line1.T7.Power`."""
+    marks = list(re.finditer(r"\s*[:|\\]+\s*|[./](?=\w)", name))
+    start = 0
+    for mark in marks if len(marks) > 1 or (marks and ":" in marks[0][0]) else ():
+        segment = parts(name[start : mark.start()])
+        if segment.node is not None or set(segment.said) & (SUBJECTS | {"pitch", "brake", "tower"}) - {
+            "phase"
+        }:
+            break
+        start = mark.end()
+    return name[start:] if set(meanings(name[start:])) & SUBJECTS else name
+
+
+def _by_parts(bare: str, unit: Unit | None, is_geared: bool) -> Guess | None:
+    if (symbol := _symbol(bare)) and _fits(unit, symbol):
         return Guess(symbol, WORDS)
-    if "statistic" in said:
+    name = parts(bare)
+    said = set(name.said)
+    if said & {"statistic", "flag", "difference"}:
         return None
-    if unit and unit.base in _QUANTITIES:
-        said = tuple(dict.fromkeys((*said, _QUANTITIES[unit.base])))
-    forms = [
-        (channel, set(said) - allowed)
-        for channel, needed, allowed in FORMS
-        if needed <= set(said) and fits(channel)
-    ]
-    if whole := next((channel for channel, spare in forms if not spare), None):
-        return Guess(whole, WORDS)
-    if "temp" in said:
-        custom_name = "_".join(word for word in said if word != "temp") + "_temp"
-        if re.fullmatch(r"[a-z][a-z0-9_]*_temp", bare) and fits(bare):
-            return Guess(bare, OWN)
-        if "setpoint" in said:
-            return None
-        forms = [(channel, spare) for channel, spare in forms if channel.endswith("_temp")]
-        if not any(len(spare) == 1 and not spare & KNOWN_MEANINGS for _, spare in forms):
-            usable = (
-                re.fullmatch(r"[a-z][a-z0-9_]*", custom_name)
-                and fits(custom_name)
-                and custom_name not in KNOWN_CHANNELS
-            )
-            return Guess(custom_name, UNSURE) if usable else None
+    is_celsius = unit is not None and unit.base == CELSIUS
+    is_hinted = not unit and _hints_at_heat(name)
+    if not ("temp" in said or is_celsius or is_hinted):
+        return _other_signal(name, unit)
+    if said & {"setpoint", "error"} or not _fits(unit, "ambient_temp"):
+        return None
+    if "temp" not in said and "t" in (name.said[:1] + name.said[-1:]) and "phase" not in said:
+        name = replace(name, said=tuple(word for word in name.said if word != "t"))
+    guess = guess_temperature(name, is_geared)
+    if guess.channel not in KNOWN_CHANNELS and re.fullmatch(r"[a-z][a-z0-9_]*_temp", bare):
+        glossary = Glossary()
+        if glossary[bare].component == glossary[guess.channel].component and bare not in KNOWN_CHANNELS:
+            return Guess(bare, OWN, own_name=bare)
+    return guess if "temp" in said or is_celsius else replace(guess, rank=UNSURE)
+
+
+def _hints_at_heat(name: Parts) -> bool:
+    """Return whether a name with no quantity is likely a temperature: `Gear oil`, or `T_nacelle`."""
+    said = set(name.said)
+    if name.unknown or said & {*_MEASURED, "p", "heater", "pump", "fan", "filter", "motor"}:
+        return False
+    return bool(said & _WARM_PARTS or ("t" in said and said & SUBJECTS))
+
+
+def _symbol(bare: str) -> str | None:
+    plain = [word for word in re.findall(r"[^\W\d_]+", bare.lower()) if meanings(word)]
+    return _SYMBOLS.get(plain[0]) if len(plain) == 1 and not re.search(r"(?<![A-Z]{4})\d", bare) else None
+
+
+def _other_signal(name: Parts, unit: Unit | None) -> Guess | None:
+    said = set(name.said) | ({QUANTITIES[unit.base]} if unit and unit.base in QUANTITIES else set())
+    if said & {"phase", "pitch", "voltage", "current"}:
+        said = {str(PHASES.get(word, word)) for word in said}
+    if said <= {"speed", "rpm"} and "speed" in said and not name.node and ("rpm" in said or _is_rpm(unit)):
+        return Guess("rotor_speed", UNSURE)  # its values tell it from the generator's
+    # A node stands for the part that a name leaves out.
+    for words in (said, said | {name.node}) if name.node else (said,):
+        forms = [(c, words - allowed) for c, needed, allowed in _SETS if needed <= words and _fits(unit, c)]
+        if whole := next((channel for channel, spare in forms if not spare), None):
+            return Guess(whole, UNSURE if name.is_mended else WORDS)
     near = [
-        (len(spare), channel) for channel, spare in forms if len(spare) <= 2 and not spare & KNOWN_MEANINGS
+        (len(spare), channel)
+        for channel, needed, allowed in _SETS
+        if needed <= said and _fits(unit, channel) and len(spare := said - allowed) <= 2
+        if all(word in name.unknown or word.isdecimal() or len(word) == 1 for word in spare)
     ]
     return Guess(min(near)[1], UNSURE, min(near)[0]) if near else None
 
 
-def unit_fits(base: str, channel_unit: str) -> bool:
-    """Return whether a unit can be one of a channel. Many files say `deg` for °C, and kW for kvar."""
-    loose = {("°", CELSIUS), ("kW", "kvar"), ("pu", "kW"), ("pu", "kvar")}
-    return not channel_unit or base == channel_unit or (base, channel_unit) in loose
+def _is_rpm(unit: Unit | None) -> bool:
+    return unit is not None and unit.base == "rpm"
 
 
-class Mapper:
-    """Chooses one name for each channel. Configured names come first, and sure guesses fill in the rest."""
-
-    def __init__(self, columns: Mapping[str, str | None], own_channels: Iterable[str] = ()) -> None:
-        self._columns = columns
-        self._own = {key(name): name for name in own_channels if name not in RESERVED_NAMES}
-        self._keys = {key(split_unit(name)[0]) for name in columns.values() if name}
-
-    def knows(self, name: str) -> bool:
-        guess = self._guess(name, None)
-        return key(split_unit(name)[0]) in self._keys or (guess is not None and guess.rank <= WORDS)
-
-    def _guess(self, name: str, unit: str | None) -> Guess | None:
-        custom_name = self._own.get(key(split_unit(name)[0]))
-        return Guess(custom_name, EXACT) if custom_name else guess_channel(name, unit)
-
-    def choose(self, units: Mapping[str, str | None], findings: Findings) -> dict[str, str]:
-        """Return each channel's name among the keys of `units`."""
-        chosen = {c: found for c, name in self._columns.items() if name and (found := _match(name, units))}
-        candidates: dict[str, list[tuple[int, int, int, str]]] = {}
-        for position, name in enumerate(units):
-            guess = None if name in chosen.values() else self._guess(name, units[name])
-            if guess and guess.channel not in chosen and self._columns.get(guess.channel, "") is not None:
-                candidates.setdefault(guess.channel, []).append(
-                    (guess.rank, guess.spare_words, position, name)
-                )
-        absent = [name for channel, name in self._columns.items() if name and channel not in chosen]
-        if absent:
-            findings.remark("absent", f"configured, and not in it: {quoted(absent, 4)}")
-        # Those who list their channels have seen the unsure guesses, and left them out.
-        worst = OWN if len(chosen) > 1 else UNSURE
-        for channel, ((rank, spare, _, name), *others) in ((c, sorted(v)) for c, v in candidates.items()):
-            if rank > worst:
-                continue
-            chosen[channel] = name
-            rivals = [other for r, s, _, other in others if (r, s) == (rank, spare)]
-            rivals += [f"{name} #2"] * (f"{name} #2" in units)
-            doubt = f'"{name}" is taken as {channel}' + (f", and not {quoted(rivals, 3)}" if rivals else "")
-            findings.guess(("columns", channel), name, doubt if rivals or rank == UNSURE else "")
-        for channel in set(self._columns) & set(chosen) - set(KNOWN_CHANNELS) - set(self._own.values()):
-            close = difflib.get_close_matches(channel, KNOWN_CHANNELS, 1, 0.9)
-            if close and not re.search(r"\d", channel):
-                findings.remark(
-                    channel, f"columns.{channel} is a channel of your own; did you mean {close[0]}?"
-                )
-        return {channel: chosen[channel] for channel in Glossary.ordered(chosen)}
-
-
-def _match(wanted: str, names: Iterable[str]) -> str | None:
-    """Find a configured name: as it is, in any case and spacing, or with another unit."""
-    for form in (str, key, lambda name: key(split_unit(name)[0])):
-        if found := next((name for name in names if form(name) == form(wanted) != ""), None):
-            return found
-    return None
+def _fits(unit: Unit | None, channel: str) -> bool:
+    return unit is None or unit_fits(unit.base, KNOWN_CHANNELS[channel].unit)

@@ -3,11 +3,14 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...core.channels import CELSIUS
+from .roles import BRACKETS
 
 SHARE_OF_RATED = "pu"
+QUANTITIES = {CELSIUS: "temp", "rpm": "speed", "m/s": "speed", "kW": "power", "bar": "pressure"}
 
 
 @dataclass(frozen=True)
@@ -70,3 +73,28 @@ def parse_unit(text: str) -> Unit | None:
     if scaled and (unit := _UNITS.get(scaled[2])):
         return Unit(unit.base, unit.factor * float(scaled[1]), unit.offset)
     return None
+
+
+def unit_fits(base: str, channel_unit: str) -> bool:
+    """Return whether a unit can be one of a channel. Many files say `deg` for °C, and kW for kvar."""
+    loose = {("°", CELSIUS), ("kW", "kvar"), ("pu", "kW"), ("pu", "kvar")}
+    return not channel_unit or base == channel_unit or (base, channel_unit) in loose
+
+
+def separate_unit(name: str, meanings: Callable[[str], tuple[str, ...]]) -> tuple[str, str | None]:
+    """Separate a name from the unit in its brackets or at its end. `meanings` reads the name's words."""
+    for found in reversed(list(BRACKETS.finditer(name))):
+        for text in (found[1], *found[1].split(",")):
+            if parse_unit(text) and (rest := (name[: found.start()] + name[found.end() :]).strip()):
+                return (rest if text == found[1] else name.replace(text, "")), text.strip()
+    for found in re.finditer(r"[ _,./-]+(?:in[ _])?|(?<=[a-z])(?=[A-Z°℃])", name):
+        rest, text = name[: found.start()], name[found.end() :]
+        unit = parse_unit(text) if len(text) < 12 and not text[:1].isdigit() else None
+        if not unit or not (said := meanings(rest)):
+            continue
+        # A single letter is more often a phase or a blade.
+        letter = len(text) == 1 and text.isalpha()
+        is_phase = text.upper() in "ACVW" and {"phase", "winding", "voltage", "current", "pitch"} & set(said)
+        if not letter or (QUANTITIES.get(unit.base) in said and not is_phase):
+            return rest, text
+    return name, None

@@ -20,7 +20,8 @@ from ..table import Chunk, RawTable, as_flags, as_objects, as_text
 from ..time.clock import DoubledHours
 from ..time.half_days import on_full_clock
 from ..time.stamps import NO_TIME, to_utc
-from .layout import Layout, Signal, Tags, fitted_unit
+from .channels import Signal, fitted_unit
+from .layout import Layout, Tags
 from .values import NumberReader
 
 
@@ -38,6 +39,7 @@ class SignalReader:
         sets = [[signal] for signal in layout.signals] if layout.tags else self._by_turbine.values()
         self._groups = list(dict.fromkeys(tuple(signal.channel.name for signal in subset) for subset in sets))
         report.groups, report.stamp_is_end = [list(group) for group in self._groups], layout.stamp_is_end
+        report.headers = {signal.channel.name: signal.name for signal in layout.signals}
 
     def records(self, chunks: Iterable[Chunk]) -> Iterator[pa.RecordBatch]:
         zone, doubled = self._layout.clock.zone, DoubledHours()

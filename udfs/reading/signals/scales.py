@@ -69,8 +69,7 @@ def _power_unit(source: str, power: FloatArray, wind: FloatArray | None, finding
         cause = (
             f"power never passes {produced.max():.3g}, so it could be in MW, kW or shares of rated power (pu)"
         )
-        findings.ambiguous(source, cause, ("units", "power"), "MW")
-        return "MW"
+        findings.ambiguous(source, cause, ("units", "power"))
     return None
 
 

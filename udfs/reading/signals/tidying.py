@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -126,7 +126,11 @@ class _Tidier:
         reasons[other_unit[slot] & pd.isna(reasons)] = "unit_change"
         loaded, aside = pd.isna(reasons), np.flatnonzero(pd.notna(reasons))
         for table, count in Counter((part[loaded] >> GROUP_BITS).tolist()).items():
-            self.reports.setdefault(table, Report(table)).rows_loaded += count
+            report = self.reports.setdefault(table, Report(table))
+            report.rows_loaded += count
+            has_values = ~np.isnan(values[loaded & (part >> GROUP_BITS == table)]).all(axis=0)
+            pairs = ([ids["farm_id"], name] for name in compress(self.channels, has_values.tolist()))
+            report.filled += [pair for pair in pairs if pair not in report.filled]
         kept = np.unique(slot[loaded])
         columns = {f"_{name}": merged[kept, position] for position, name in enumerate(self.channels)}
         yield batch(self.schema, len(kept), ts=micros[starts[kept]], **ids, **columns)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import UTC, tzinfo
+from datetime import UTC, date, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from ..findings import Findings
 from ..naming.roles import by_role, configured, key
 from ..settings import TimeSettings
 from ..table import Chunk, RawTable, as_text, is_number
-from .stamps import DAY, NO_TIME, Stamps, date_order, read_stamps
+from .stamps import DAY, NO_TIME, Stamps, date_order, numbered_days, read_stamps
 from .zones import parse_zone, zone_in
 
 _FEWEST_ORDERED = 0.9
@@ -27,9 +27,13 @@ class Clock:
     day_first: bool = True
     form: str | None = None
     is_zone_assumed: bool = False
+    day_one: date | None = None  # set where the first column counts the days
 
     def read(self, chunk: Chunk) -> Stamps:
-        return read_stamps([chunk.columns[position] for position in self.columns], self.day_first, self.form)
+        columns = [chunk.columns[position] for position in self.columns]
+        if self.day_one:
+            columns[0] = numbered_days(columns[0], self.day_one)
+        return read_stamps(columns, self.day_first, self.form)
 
 
 def named_columns(table: RawTable, names: str | list[str], setting: str) -> tuple[int, ...]:
@@ -44,14 +48,36 @@ def time_columns(table: RawTable, roles: tuple[str, ...], by_content: bool) -> t
         p for p, cells in enumerate(table.sample.columns[:50]) if by_content and not _are_numbers(cells)
     ]
     for position in dict.fromkeys(named + unnamed):
-        cells = table.sample.columns[position].slice(0, 500)
-        micros = np.maximum(*(read_stamps([cells], day_first).micros for day_first in (True, False)))
-        micros = micros[micros != NO_TIME]
-        if len(micros) * 2 < max(len(as_text(cells).drop_null()), 1):
-            continue
-        clocks = [p for p in (position + 1, *named, *unnamed) if p != position and _holds_clock(table, p)]
-        return (position, clocks[0]) if clocks and not (micros % DAY).any() else (position,)
-    return tuple(named[:1])
+        if (micros := _stamps_in(table, position)) is not None:
+            clocks = [p for p in (position + 1, *named, *unnamed) if p != position and _holds_clock(table, p)]
+            return (position, clocks[0]) if clocks and not (micros % DAY).any() else (position,)
+    days = [position for position in named if _counts_days(table, position)]
+    clocks = [p for p in (*named, *unnamed) if p not in days and _holds_clock(table, p)]
+    return (days[0], clocks[0]) if days and clocks else tuple(named[:1])
+
+
+def stamp_columns(table: RawTable) -> list[int]:
+    """Return the columns whose cells are written as stamps."""
+    worded = (p for p, cells in enumerate(table.sample.columns[:50]) if not _are_numbers(cells))
+    return [position for position in worded if _stamps_in(table, position) is not None]
+
+
+def sampled_stamps(table: RawTable, columns: tuple[int, ...]) -> IntArray:
+    """Return the stamps of the first rows, before the table's order of dates is settled."""
+    cells = [table.sample.columns[position] for position in columns]
+    return read_stamps(cells, date_order(cells[0]).month_first is None).micros
+
+
+def _stamps_in(table: RawTable, position: int) -> IntArray | None:
+    cells = table.sample.columns[position].slice(0, 500)
+    micros = np.maximum(*(read_stamps([cells], day_first).micros for day_first in (True, False)))
+    micros = micros[micros != NO_TIME]
+    return None if len(micros) * 2 < max(len(as_text(cells).drop_null()), 1) else micros
+
+
+def _counts_days(table: RawTable, position: int) -> bool:
+    texts = as_text(table.sample.columns[position].slice(0, 500)).drop_null().to_pylist()
+    return bool(texts) and all(re.fullmatch(r"\d{1,4}", text) for text in texts)
 
 
 def _are_numbers(cells: pa.Array) -> bool:
@@ -81,7 +107,14 @@ def plan_clock(
             f"{table.source}: time.column names {len(columns)} columns. Set time.format for them."
         )
     clock = Clock(columns, form=settings.format)
-    if not settings.format:
+    # A format with a year in it reads the number itself.
+    if len(columns) == 2 and _counts_days(table, columns[0]) and "%y" not in (settings.format or "").lower():
+        if not settings.day_one:
+            cause = f'"{table.header[columns[0]]}" holds the number of the day, which needs the date of day 1'
+            findings.ambiguous(table.source, cause, ("time", "day_one"))
+            return clock
+        clock = Clock(columns, day_one=settings.day_one)
+    elif not settings.format:
         clock = replace(clock, day_first=_day_first(table, (columns[0], *also[:1]), settings, findings))
     try:
         stamps = clock.read(table.sample)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import date, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -72,20 +72,26 @@ def read_stamps(columns: Sequence[pa.Array], day_first: bool = True, form: str |
     return Stamps(np.where(real, stamps.micros, NO_TIME), stamps.is_utc)
 
 
+def numbered_days(cells: pa.Array, day_one: date) -> pa.Array:
+    """Return the dates of days that are counted from 1."""
+    days = _floats(as_text(cells)) - 1 + (day_one - date(1970, 1, 1)).days
+    return pa.array(np.nan_to_num(days).astype(np.int32), pa.date32(), np.isnan(days))
+
+
 def date_order(cells: pa.Array) -> DateOrder:
     if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
         return DateOrder()
     dates = pc.extract_regex(cells, r"^\D{0,12}(?P<date>\d\d?[-/. ]+\d\d?[-/. ]+\d{2,4})").flatten()[0]
     found: dict[str, str] = {}
-    for date in pc.unique(dates).drop_null().to_pylist():
-        a, b, year = re.findall(r"\d+", date)
+    for text in pc.unique(dates).drop_null().to_pylist():
+        a, b, year = re.findall(r"\d+", text)
         if len(year) == 2:
-            found.setdefault("short", date)
+            found.setdefault("short", text)
         low, high = sorted((int(a), int(b)))
         if 1 <= low <= 12 < high <= 31:
-            found.setdefault("day_first" if int(a) > 12 else "month_first", date)
+            found.setdefault("day_first" if int(a) > 12 else "month_first", text)
         elif 1 <= low < high <= 12:
-            found.setdefault("ambiguous", date)
+            found.setdefault("ambiguous", text)
     return DateOrder(**found)
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from rotorwatch.udfs.core.errors import InputError
-from rotorwatch.udfs.reading.naming.names import UNSURE, guess_channel
+from rotorwatch.udfs.reading.naming.guess import UNSURE
+from rotorwatch.udfs.reading.naming.names import guess_channel
 from support.exports import draft, read, read_as_drafted, reasons, write
 
 NOW = "2021-03-14 00:00"
@@ -51,7 +52,7 @@ def test_init_marks_what_it_is_unsure_of_and_a_deleted_guess_stays_out(tmp_path)
     path = write(tmp_path, "WTG,Time,Wind speed,Power,Brake disc temp,Vibration X", f"1,{NOW},7,500,30,2")
     text = draft(path)
     marked = [line.split(":")[0].strip() for line in text.splitlines() if "# CHECK" in line]
-    assert marked == ["farm", "zone", "brake_disc_temp"]
+    assert marked == ["farm", "# zone", "brake_disc_temp"]
     assert "#   Vibration X" in text
     config = write(tmp_path, *(line for line in text.splitlines() if "brake" not in line), name="c.yaml")
     assert list(read(path, configs=[config]).rows)[3:] == ["wind_speed", "power"]
