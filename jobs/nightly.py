@@ -21,6 +21,7 @@ from .planning.backlog import (
     publish,
     reporting_farms,
     resolve_night,
+    warn_of_missing_channels,
     withdraw,
 )
 from .planning.dates import DateLike
@@ -81,6 +82,7 @@ def catch_up(
     if backlog.turbines.empty:
         log.info("Nothing is new")
         return
+    warn_of_missing_channels(lake, backlog, as_of)
     with run.stage("screen", as_of, len(backlog.turbines)):
         screen_days(lake, Roster(backlog.turbines, as_of))
     reporting = reporting_farms(lake, as_of)

@@ -6,7 +6,7 @@
 -- r2: Share of their variance that the model explains.
 -- trained_at: The night that the model in use was trained; null if there is none.
 -- age_days: Days from then to the farm's latest complete night.
--- status: The latest attempt: trained, skipped or failed. An older model stays in use after the last two.
+-- status: The latest attempt: trained, skipped, failed or withdrawn. An older model stays in use if there is one.
 WITH attempts AS (
   SELECT m.farm_id, m.turbine_id, m.detector, m.trained_at, m.status, m.reason, m.production_days, m.metrics, f.as_of,
     row_number() OVER (PARTITION BY m.farm_id, m.turbine_id, m.detector ORDER BY m.trained_at DESC) AS place,

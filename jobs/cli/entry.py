@@ -14,6 +14,7 @@ from .commands.demonstrating import demo
 from .commands.loading import ingest, init
 from .commands.monitoring import classify, detect, nightly, similarity, train
 from .commands.querying import register, sql
+from .commands.removing import remove
 from .commands.reporting import report
 from .commands.simulating import simulate
 
@@ -29,6 +30,7 @@ for command in (
     simulate,
     init,
     ingest,
+    remove,
     nightly,
     similarity,
     train,

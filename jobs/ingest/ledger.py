@@ -43,14 +43,13 @@ def record_load(
             "notes": "\n".join(report.notes) or None,
         }
         entries.append(entry | about | {"load_key": key, "loaded_at": datetime.now(UTC)})
-    entries = _absent(lake, LOADS, entries)
     if owed := _absent(lake, SET_ASIDE, [entry for entry in entries if entry["rows_set_aside"]]):
         sources = lake.frame(owed, "table bigint, load_key string, source string, has_lines boolean")
         rows = aside.join(F.broadcast(sources), "table", "inner").withColumn(
             "line", F.when(F.col("has_lines"), F.col("line"))
         )
         lake.append(SET_ASIDE, rows.select(*SET_ASIDE.names))
-    if entries:
+    if entries := _absent(lake, LOADS, entries):
         lake.append(LOADS, lake.frame(entries, LOADS.ddl()).coalesce(1))
     return dict(by_reason)
 

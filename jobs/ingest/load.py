@@ -13,9 +13,11 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from ...udfs.core.errors import InputError
 from ...udfs.reading.reader import Reader, check_reports
 from ...udfs.reading.records import GROUP_BITS, Report, combine
+from ...udfs.reading.signals.coverage import coverage_warnings, loaded_channels, new_channels
 from ...udfs.reading.signals.tidying import Tidying, tidy
 from ..lake.storage import Lake, cached
 from ..lake.tables.inputs import EVENTS, SCADA
+from .channels import known_channels, record_channels
 from .inputs import file_records, find_inputs
 from .ledger import record_load
 from .store import write_events, write_scada
@@ -37,6 +39,7 @@ class Loaded:
     set_aside: dict[str, int]
     notes: dict[str, list[str]]
     passed_over: list[str]
+    gaps: Sequence[str] = ()  # what its farms still lack
 
     @property
     def rows_set_aside(self) -> int:
@@ -66,6 +69,7 @@ class Loaded:
             lines
             + skipped
             + [f"Passed over {len(self.passed_over) - most} more."] * (len(self.passed_over) > most)
+            + list(self.gaps)
         )
 
 
@@ -78,7 +82,8 @@ def ingest(
     """
     if farm is not None and not farm.strip():
         raise InputError("--farm is empty. Give the farm's id, or leave the option out.")
-    reader = Reader(lake.settings.export(farm), lake.settings.glossary, events)
+    known = () if events else tuple(known_channels(lake))
+    reader = Reader(lake.settings.export(farm), lake.settings.glossary, events, known)
     inputs = dict(enumerate(find_inputs(lake, [paths] if isinstance(paths, str | Path) else paths)))
     records = file_records(lake, {n: found for n, found in inputs.items() if not found.is_table}, reader)
     for number, found in inputs.items():
@@ -110,11 +115,17 @@ def load(
             target, written = (SCADA if plan else EVENTS).name, 0
             with lake.lock():
                 if plan and any(report.rows_loaded for report in reports.values()):
+                    record_channels(
+                        lake, reader.known, new_channels(loaded_channels(reports.values()), reader.known)
+                    )
                     channels = (F.col(f"_{name}").alias(name) for name in plan.channels)
                     written = write_scada(lake, rows.select(*SCADA.key, *channels), reader.settings)
                 elif not plan:
                     written = write_events(
-                        lake, rows.withColumnRenamed("ts", "started_at").select(*EVENTS.names[:-1])
+                        lake,
+                        rows.withColumnRenamed("ts", "started_at").select(
+                            *(n for n in EVENTS.names if n != "load_id")
+                        ),
                     )
                 used = [report for report in reports.values() if not report.refusal]
                 reasons = record_load(lake, target, reader.settings.farm, used, aside, pull or {})
@@ -126,6 +137,7 @@ def load(
         reasons,
         {report.source: report.notes for report in used},
         [report.refusal for report in reports.values() if report.refusal],
+        coverage_warnings(used, reader.known, reader.settings, reader.glossary),
     )
 
 

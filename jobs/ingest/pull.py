@@ -20,6 +20,7 @@ from ...udfs.reading.reader import Reader
 from ...udfs.reading.settings import SourceSettings
 from ..lake.storage import Lake
 from ..lake.tables.inputs import LOADS
+from .channels import known_channels
 from .inputs import is_catalog_table, is_uri
 from .load import Loaded, load
 from .tables import open_table, table_records
@@ -47,19 +48,22 @@ def pull_sources(lake: Lake) -> list[Loaded]:
 
 
 def _pull(lake: Lake, source: SourceSettings) -> Loaded | None:
-    reader = Reader(lake.settings.source(source), lake.settings.glossary)
+    settings = lake.settings.source(source)
+
+    def read(whole: DataFrame, rows: DataFrame | None = None, pull: dict[str, Any] | None = None) -> Loaded:
+        reader = Reader(settings, lake.settings.glossary, known=tuple(known_channels(lake)))
+        return load(lake, reader, [table_records(0, name, whole, reader, rows)], [0], pull)
+
     name, location = _locate(lake, source.table)
     if location is None:
-        return load(lake, reader, [table_records(0, name, open_table(lake, name), reader)], [0])
+        return read(open_table(lake, name))
     delta = lake.spark._jvm.org.apache.spark.sql.delta  # type: ignore[union-attr]
     opened = delta.DeltaLog.forTableWithSnapshot(lake.spark._jsparkSession, location)
     history, snapshot = opened._1(), opened._2()
     if snapshot.version() < 0:
         raise InputError(f"sources: there is no Delta table at {name}. Correct its `table`.")
     # A table that was made anew, or a changed mapping, starts from the beginning.
-    identity = (
-        f"{location} {snapshot.metadata().id()} {reader.settings.model_dump_json(exclude_defaults=True)}"
-    )
+    identity = f"{location} {snapshot.metadata().id()} {settings.model_dump_json(exclude_defaults=True)}"
     pull = {
         "pull_key": hashlib.sha256(identity.encode()).hexdigest()[:32],
         "source_version": snapshot.version(),
@@ -72,7 +76,7 @@ def _pull(lake: Lake, source: SourceSettings) -> Loaded | None:
     if whole.isEmpty():
         return None
     rows = None if since is None else _added_rows(lake, history, snapshot, since)
-    return load(lake, reader, [table_records(0, name, whole, reader, rows)], [0], pull)
+    return read(whole, rows, pull)
 
 
 def _locate(lake: Lake, table: str) -> tuple[str, str | None]:

@@ -45,7 +45,7 @@ def write_events(lake: Lake, rows: DataFrame) -> int:
         F.struct("farm_id", "turbine_id", "started_at", "component", "kind", "code", "remark")
     )
     rows = conform(EVENTS, rows).withColumn("event_id", F.coalesce("event_id", F.md5(identity)))
-    content = [name for name in EVENTS.names if name not in ("event_id", "load_id")]
+    content = [name for name in EVENTS.names if name not in ("event_id", "load_id", "source")]
     with lake.lock():
         stored = lake.read(EVENTS).select("event_id", F.struct(*content).alias("old"))
         changes = (
@@ -59,6 +59,7 @@ def write_events(lake: Lake, rows: DataFrame) -> int:
         with cached(changes):
             written, corrected = changes.agg(F.count("*"), F.count("old")).collect()[0]
             if corrected:
+                lake.bring_up_to_date(EVENTS)
                 same = "stored.event_id = given.event_id"
                 merge = lake.delta(EVENTS).alias("stored").merge(changes.drop("old").alias("given"), same)
                 merge.whenMatchedUpdateAll().whenNotMatchedInsertAll().execute()

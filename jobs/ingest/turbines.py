@@ -41,17 +41,20 @@ def stored_turbines(lake: Lake) -> dict[tuple[str, str], dict[str, Any]]:
     return {(row["farm_id"], row["turbine_id"]): row.asDict() for row in rows}
 
 
-def refresh_turbines(lake: Lake, extent: pd.DataFrame, settings: ExportSettings, afresh: bool) -> None:
-    """Bring the turbines of a load up to date. `afresh` forgets estimates, whose data was corrected."""
+def refresh_turbines(lake: Lake, extent: pd.DataFrame, settings: ExportSettings | None, afresh: bool) -> None:
+    """Bring the turbines of a load up to date. `afresh` forgets estimates, whose data was corrected.
+
+    With no `settings` it is no load, and the turbines are measured again from all their rows.
+    """
     before = stored_turbines(lake)
     after = dict(before)
     keys = list(zip(extent["farm_id"], extent["turbine_id"], strict=True))
     for key in keys:
-        given = settings.ratings(key[1])
+        given = settings.ratings(key[1]) if settings else {}
         known = before.get(key) or asdict(Turbine(*key)) | {"is_rating_estimated": True}
         after[key] = known | given | ({"is_rating_estimated": False} if "rated_power_kw" in given else {})
     estimating = any(after[key]["is_rating_estimated"] for key in keys)
-    whole_history = (afresh and estimating) or any(key not in before for key in keys)
+    whole_history = not settings or (afresh and estimating) or any(key not in before for key in keys)
     rows = rows_since(lake, extent, None if whole_history else extent["first"].min() - _CONTEXT)
     for measured in _measure(rows, estimating).itertuples():
         turbine = after[measured.farm_id, measured.turbine_id]

@@ -19,6 +19,7 @@ from ..spark.arrow import arrow_schema, to_arrow, to_pandas
 from .lock import exclusive
 from .sql_text import identifier, literal
 from .tables.inputs import INPUT_TABLES
+from .tables.runs import FARMS
 from .tables.schema import FORMAT_VERSION, Column, Table
 
 FORMAT_PROPERTY = "rotorwatch.format_version"
@@ -75,6 +76,10 @@ class Lake:
     def version(self, table: Table) -> int:
         """Return the table's latest Delta version, or -1 if it does not exist."""
         return int(self._snapshot(table).version()) if self.exists(table) else -1
+
+    def versions(self) -> list[int]:
+        """Return something that changes with every load and night."""
+        return [self.version(table) for table in (*INPUT_TABLES, FARMS)]
 
     def read(self, table: Table) -> DataFrame:
         """Columns that were added since an earlier release wrote the table read as null."""

@@ -8,11 +8,13 @@ import pandas as pd
 from pyspark.sql import functions as F
 
 from ...udfs.core.errors import InputError
+from ...udfs.core.essentials import lacking
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import LOGGED_KINDS
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake, collect
-from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
+from ..lake.surveys import filled_channels
+from ..lake.tables.inputs import EVENTS, REMOVALS, SCADA, TURBINES
 from ..lake.tables.models import DATA_QUALITY
 from ..lake.tables.runs import FARMS
 from .dates import DateLike, parse_night
@@ -29,12 +31,13 @@ class Backlog:
 
     `turbines` are rows of that table with `start`, the first day to screen and score, and `night`, the
     first night that their farm has to judge. `versions` are those of the input tables that it reads.
-    `repeated` are the farms whose latest complete night is to be judged again.
+    `repeated` are the farms whose latest complete night is to be judged again, and `new` those with none.
     """
 
     turbines: pd.DataFrame
     versions: dict[str, int]
     repeated: Sequence[str] = ()
+    new: Sequence[str] = ()
 
 
 def known_turbines(lake: Lake, farms: Sequence[str] = ()) -> pd.DataFrame:
@@ -74,8 +77,8 @@ def find_backlog(
     A farm with no night so far begins on `first_night`, or else on `as_of`.
     """
     first_night = first_night or as_of
-    versions = {"scada_version": lake.version(SCADA), "events_version": lake.version(EVENTS)}
-    farms = collect(lake.read(FARMS).drop("turbines", "rated_power_kw"))
+    versions = {f"{table.name}_version": lake.version(table) for table in (SCADA, EVENTS, REMOVALS)}
+    farms = collect(lake.read(FARMS).drop("turbines", "rated_power_kw").fillna(-1, "removals_version"))
     farms = farms[farms["farm_id"].isin(turbines["farm_id"])]
     for farm in farms[farms["as_of"] > as_of].itertuples():
         log.info(
@@ -95,13 +98,13 @@ def find_backlog(
     )
     plan["night"] = (plan["as_of"] + DAY).fillna(first_night).clip(upper=as_of)
     changed = late.notna() | (plan["events_version"] != versions["events_version"])
+    changed |= plan["removals_version"] != versions["removals_version"]
     again = (plan["as_of"] == as_of) & changed
     due = plan["as_of"].isna() | (plan["as_of"] < as_of) | again
     # A night that is judged again is scored again, because it may train a model that it lacked.
     plan["start"] = plan["start"].clip(upper=as_of - DAY)
-    return Backlog(
-        plan.loc[due, [*turbines.columns, "start", "night"]], versions, sorted(set(plan["farm_id"][again]))
-    )
+    repeated, new = (sorted(set(plan["farm_id"][rows])) for rows in (again, plan["as_of"].isna()))
+    return Backlog(plan.loc[due, [*turbines.columns, "start", "night"]], versions, repeated, new)
 
 
 def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.DataFrame:
@@ -116,10 +119,23 @@ def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.
     if (farms["events_version"] < versions["events_version"]).any():
         rows = events_before(lake, farms["as_of"].max(), LOGGED_KINDS).withColumnRenamed("started_at", "ts")
         changes.append(rows.join(marks, "farm_id", "inner").where("load_id > events_version"))
+    if (farms["removals_version"] < versions["removals_version"]).any():
+        rows = lake.read(REMOVALS).withColumnRenamed("first_day", "ts")
+        changes.append(rows.join(marks, "farm_id", "inner").where("load_id > removals_version"))
     first = F.date_trunc("day", F.min("ts")).alias("late")
     found = [collect(rows.where("ts < as_of").groupBy(*KEY).agg(first)) for rows in changes]
     none = farms.assign(turbine_id="", late=farms["as_of"]).iloc[:0][[*KEY, "late"]]
     return pd.concat([none, *found]).groupby(KEY, as_index=False)["late"].min()
+
+
+def warn_of_missing_channels(lake: Lake, backlog: Backlog, as_of: pd.Timestamp) -> None:
+    """On a farm's first night, say which of the channels that matter most it has no values of."""
+    if backlog.new:
+        since = (as_of - lake.settings.training.days * DAY).date().replace(day=1)
+        rows = f"{one_of('farm_id', backlog.new)} AND month >= {literal(since)} AND ts < {literal(as_of)}"
+        for farm, channels in sorted(filled_channels(lake, rows).items()):
+            for line in lacking(farm, channels, lake.settings.glossary):
+                log.warning("%s", line)
 
 
 def reporting_farms(lake: Lake, as_of: pd.Timestamp) -> set[str]:

@@ -13,6 +13,11 @@ DateLike = str | date
 
 def parse_night(value: DateLike, option: str = "--as-of") -> "pd.Timestamp":
     """Return the UTC midnight at or before a date or instant. Nights judge whole days only."""
+    return parse_instant(value, option).floor("D")
+
+
+def parse_instant(value: DateLike, option: str) -> "pd.Timestamp":
+    """Return a date or an instant in UTC, which it is taken to be in if it does not say."""
     import pandas as pd
 
     try:
@@ -23,9 +28,9 @@ def parse_night(value: DateLike, option: str = "--as-of") -> "pd.Timestamp":
         ) from None
     if not 1972 <= instant.year <= 2200:
         raise InputError(f'{option} "{value}" is out of range. Give a year from 1972 to 2200.')
-    return pd.Timestamp(
-        instant.astimezone(UTC).date() if instant.tzinfo else instant.date(), tz="UTC"
-    ).as_unit("ns")
+    return pd.Timestamp(instant.astimezone(UTC) if instant.tzinfo else instant.replace(tzinfo=UTC)).as_unit(
+        "ns"
+    )
 
 
 def parse_period(start: DateLike, end: DateLike) -> tuple["pd.Timestamp", "pd.Timestamp"]:

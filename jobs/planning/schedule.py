@@ -26,7 +26,7 @@ def due_nights(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp, force: b
         .where(one_of("detector", detectors))
         .groupBy(*KEY, "trained_at")
         .agg(
-            F.count("*").alias("detectors"),
+            F.count_if(F.col("status") != "withdrawn").alias("detectors"),
             F.max("production_days").alias("production_days"),
             F.count_if(F.col("status") == "failed").alias("failures"),
         )

@@ -24,12 +24,17 @@ MODEL_COLUMNS = [
 
 
 def current_models(
-    lake: Lake, farms: Sequence[str], detectors: Sequence[str], as_of: pd.Timestamp, role: str = "scoring"
+    lake: Lake,
+    farms: Sequence[str],
+    detectors: Sequence[str],
+    as_of: pd.Timestamp,
+    role: str = "scoring",
+    statuses: Sequence[str] = ("trained",),
 ) -> DataFrame:
     """Return the latest model that was trained, by `as_of`, for each turbine and detector."""
     models = lake.read(MODELS).where(
         f"{one_of('farm_id', farms)} AND {one_of('detector', detectors)} AND role = {literal(role)} "
-        f"AND status = 'trained' AND trained_at <= {literal(as_of)}"
+        f"AND {one_of('status', statuses)} AND trained_at <= {literal(as_of)}"
     )
     latest = collect(models.groupBy(*KEY, "detector").agg(F.max("trained_at").alias("trained_at")))
     # The bound lets Delta skip the files of older versions, and so their weights.

@@ -75,7 +75,10 @@ def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, a
             }
             if combining:
                 attachments["sources"] = _sources(lake, roster)
-                replaced = current_models(lake, roster.farms, [BASELINE_DETECTOR], as_of - DAY)
+                with_reference = ("trained", "withdrawn")
+                replaced = current_models(
+                    lake, roster.farms, [BASELINE_DETECTOR], as_of - DAY, statuses=with_reference
+                )
                 attachments["previous"] = replaced.select(*KEY, "hindcast")
             rows = map_turbines(
                 lake,

@@ -57,10 +57,11 @@ def ingest(
     """Load SCADA exports, or logs with --events. Loading the same data twice changes nothing."""
     settings = load_settings(config or (), overrides or ())
     from ... import ingest as loading
+    from ..output import printable
 
     loaded = loading.ingest(connect(lake, settings, short_lived=_is_small(files)), files, farm, events)
     for warning in loaded.warnings():
-        print(warning, file=sys.stderr)
+        print(printable(warning), file=sys.stderr)
     if loaded.set_aside:
         print("The table set_aside holds the rows set aside, each with its line and reason.", file=sys.stderr)
     print(loaded.summary())

@@ -46,6 +46,7 @@ EVENTS = Table(
         ("code", "string", "The log's own code or status."),
         ("remark", "string", "The log's own words."),
         ("load_id", "bigint", "The table version that added or last changed the row."),
+        ("source", "string", "The log that did so; null if it was not recorded."),
     ),
 )
 
@@ -102,4 +103,30 @@ SET_ASIDE = Table(
     ),
 )
 
-INPUT_TABLES = (SCADA, EVENTS, TURBINES, LOADS, SET_ASIDE)
+CHANNELS = Table(
+    "channels",
+    "The header that each of a farm's channels was loaded from. Later loads keep to it.",
+    ("farm_id", "channel", "header"),
+    (
+        FARM,
+        ("channel", "string", "A column of scada in which the farm has values."),
+        ("header", "string", "The header or tag, less the turbine; null if it was not recorded."),
+        ("load_id", "bigint", "The table version that added the row."),
+    ),
+)
+
+REMOVALS = Table(
+    "removals",
+    "Each `rotorwatch remove` that was begun, with a row for each turbine concerned.",
+    ("load_id", "turbine_id"),
+    (
+        FARM,
+        ("turbine_id", "string", "The turbine; null if only results were left."),
+        ("what", "string", "What was asked for."),
+        ("first_day", "timestamp", "The first day concerned. The next night screens and scores from there."),
+        ("removed_at", "timestamp", "When, by the clock."),
+        ("load_id", "bigint", "The table version that added the row."),
+    ),
+)
+
+INPUT_TABLES = (SCADA, EVENTS, TURBINES, LOADS, SET_ASIDE, CHANNELS, REMOVALS)

@@ -14,6 +14,7 @@ FARMS = Table(
         ("rated_power_kw", "double", "Their rated power together (kW)."),
         ("scada_version", "bigint", "The version of scada that the night read."),
         ("events_version", "bigint", "The version of events that the night read."),
+        ("removals_version", "bigint", "The version of removals that the night read."),
     ),
 )
 

@@ -26,7 +26,7 @@ _HINTS = {
     ("events", "kinds"): "failure, repair, stop, curtailment, exclusion or note; a code wins over a status",
 }
 # Unset, these are assumed for a file that does not say otherwise. Set, they would silence one that does.
-_ASSUMED = {
+_ASSUMED: dict[Key, tuple[str, ...]] = {
     ("time", "zone"): ("UTC",),
     ("time", "stamp"): ("start",),
     ("file", "encoding"): ("cp1252", "gb18030"),

@@ -14,7 +14,7 @@ from .words import Parts, meanings, parts
 # The sets of meanings that name each channel but the temperatures. A word after `?` may be there or not.
 _FORMS = {
     "wind_speed": "wind speed ?nacelle ?ambient ?hub | wind",
-    "power": "power ?active ?grid ?generator ?grid_side",
+    "power": "power ?active ?grid ?generator ?grid_side | p grid",
     "rotor_speed": "rotor speed ?rpm | main shaft speed ?rpm | lss speed ?shaft ?rpm | hub speed ?rpm",
     "generator_speed": "generator speed ?rpm | hss speed ?shaft ?rpm",
     "pitch_angle": "pitch ?angle ?position ?1",
@@ -91,7 +91,7 @@ def guess_channel(name: str, unit_text: str | None = None, is_geared: bool = Tru
     exact = exact_channel(name, bare)
     # One vendor's "Front bearing temperature" is the gearbox's, and another has no gearbox.
     if exact and _fits(unit, exact) and (is_geared or not (guess and guess.channel.startswith("main"))):
-        return Guess(exact, EXACT, own_name=guess and guess.own_name)
+        return Guess(exact, EXACT, own_name=guess.own_name if guess else None)
     return guess
 
 
@@ -137,7 +137,8 @@ def _hints_at_heat(name: Parts) -> bool:
     said = set(name.said)
     if name.unknown or said & {*_MEASURED, "p", "heater", "pump", "fan", "filter", "motor"}:
         return False
-    return bool(said & _WARM_PARTS or ("t" in said and said & SUBJECTS))
+    is_coolant = said & {"air", "water"} and said & {"inlet", "outlet", "cooling"}
+    return bool(said & _WARM_PARTS or is_coolant or ("t" in said and said & SUBJECTS))
 
 
 def _symbol(bare: str) -> str | None:

@@ -64,7 +64,7 @@ _ENDS = {"de": 1, "front": 1, "a": 1, "nde": 2, "rear": 2, "b": 2, "r": 2}
 # The end that drives, or is driven, comes first.
 _SIDES = {
     "gearbox": {"generator_side": 1, "rotor_side": 2},
-    "generator": {"gearbox_side": 1, "rotor_side": 1, "g": 1},
+    "generator": {"gearbox_side": 1, "rotor_side": 1, "g": 1, "f": 1},
     "main_bearing": {"rotor_side": 1, "gearbox_side": 2, "generator_side": 2, "f": 1},
 }
 
@@ -125,10 +125,10 @@ def _owner(said: list[str], node: str | None, is_geared: bool) -> tuple[str, lis
     if "bearing" in has or {"main", "shaft"} <= has:
         if has & {"de", "nde"} and node is None:
             return "generator", said, False
-        is_gearbox = node == "gearbox" or (is_geared and node is None)
+        is_gearbox = is_geared and node is None
         return ("gearbox", said, False) if is_gearbox else ("main_bearing", but("bearing"), False)
-    if node == "rotor" and has & {"motor", "battery", "capacitor"}:
-        return "pitch", said, True
+    if "battery" in has or (node == "rotor" and has & {"motor", "capacitor"}):
+        return "pitch", said, node == "rotor"
     if has & {"grid_side", "generator_side", "rotor_side"}:
         return "converter", said, False
     return _outside_the_drive_train(said, node)

@@ -12,9 +12,10 @@ NODES = {
 
 _ENGLISH = {
     "": """avg ava ave average averaged mean mw val value values mag instmag mx cval ac act actual measured
-        of the at on by and for from turbine wtg wt tur wec wtc scada hv trm tr endvalue inst instantaneous
-        filtered sensor section group unit system latest period rtd rms degc tenmin basis raw process""",
-    "statistic": """min minimum max maximum std stddev stdev stdv sd dev deviation sigma sum count counts
+        of the at on by and for from turbine wtg wt tur tri wec wtc scada hv trm tr endvalue inst rtd rms
+        instantaneous filtered sensor section group unit system latest period degc tenmin basis raw
+        process""",
+    "statistic": """min minimum max maximum std stddev stdev stdv sdv sd dev deviation sigma sum count counts
         counter variance minval maxval timeon""",
     "flag": "alarm warning status state fault flag trip switch valid quality code hours",
     "difference": "difference diff differential rise gradient spread",
@@ -28,7 +29,7 @@ _ENGLISH = {
     "reactive": "reactive react",
     "reactive power": "prtv",
     "temp": "temp temps temperature temperatures tmp tem tm tf tmpr",
-    "ambient": "ambient amb outdoor outdoors outside external ext ex env environment environmental weather",
+    "ambient": "ambient amb outdoor outdoors outside external ext ex exl env environment environmental",
     "ambient temp": "etmp",
     "nacelle temp": "itmp",
     "inside": "inside internal interior indoor int intl inner",
@@ -363,6 +364,7 @@ PHRASES = (
     (r"(?<!pitch )(?<!yaw )drive side|side drive", "de"),
     (r"high (speed )?(?:rpm )?(?=shaft|bearing|side|stage)|high speed|shaft high( speed)?", "hss "),
     (r"low (speed )?(?:rpm )?(?=shaft|bearing|side|stage)|low speed|shaft low( speed)?", "lss "),
+    (r"(?<=gearbox )(high|low)$", lambda found: "hss" if found[0] == "high" else "lss"),
     (r"ims speed", "ims"),
     (r"slip ring|slipring ring", "slipring"),
     (r"nose cone", "spinner"),
@@ -385,6 +387,6 @@ PHRASES = (
     (r"\bmachine_side", "generator_side"),
     (r"\bhub_side", "rotor_side"),
     (r"\bside (?=[ab]\b)|(?<=\b[ab]) side", ""),
-    # A German compound or a Siemens tag runs a shaft's name into its end's.
+    # Envision's letters for the fast and the intermediate shaft.
     (r"\b(ms|zs)(?= n?de\b)", lambda found: "hss" if found[0] == "ms" else "ims"),
 )

@@ -15,7 +15,7 @@ _NOISE = re.compile(
     r"(?i:(?<![\d.])(?:5|10|15|20|30|60)[ _-]?(?:min(?:ute)?s?|m|sec|s)(?![a-z]))"
     r"|(?<![^\W_])\d+(?:min|sec|s)(?![a-z])|(?i:\d+ ?min(?:ute)?s?(?=[\W_]*(?:avg|average|mean)))"
     r"|\d+ ?(?:分钟|秒)|[Øø⌀∅]|(?i:\bmag\W+f\b|pt ?1000?(?!\d)|_R[a-z]_[a-z]\d\d?(?!\d))"
-    r"|^g?[ri](?=[A-Z][a-z]{2})"
+    r"|^(?:g(?:r|i|buf)?|[ri])(?=[A-Z][a-z]{2})|^gr(?=[gtw][a-z]{8})"  # a controller's types of variable
 )
 _CHUNK = re.compile(r"\d+|[^\W\d_\u2e80-\u9fff]+|[\u2e80-\u9fff]+")
 _CASE_CHANGE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
@@ -23,6 +23,7 @@ _EVERY_CAPITAL = re.compile(r"(?<=[A-Z])(?=[A-Z][a-z])")
 # These mean something alone, and inside a joined word only where nothing longer explains it.
 _SHORT = {word for word in MEANINGS if len(word) == 2 and word.isascii()} | {"de", "ms", "zs", "in"}
 _LINKS = ("s", "n", "en", "e", "es")  # between and after the parts of a German compound, or a plural
+_ENDINGS = ("temp", "tmp", "avg", "mean", "max", "std")
 _DRIVE_END = ("de", "la", "as", "ca")  # in English, Spanish or Portuguese, German and French
 _ALIKE = 0.82  # difflib's ratio: one slip in six letters
 
@@ -120,7 +121,7 @@ def _read(chunk: str) -> tuple[tuple[str, ...], bool]:
         return joined, False
     if len(word) >= 6 and (close := difflib.get_close_matches(word, _by_initial()[word[0]], 1, _ALIKE)):
         return (close[0],), True
-    return _with_one_known_end(word)
+    return _round_a_known_word(word)
 
 
 def _longest_first(text: str) -> tuple[str, ...]:
@@ -175,14 +176,19 @@ def _by_initial() -> dict[str, list[str]]:
     return found
 
 
-def _with_one_known_end(word: str) -> tuple[tuple[str, ...], bool]:
-    """Take a node or a long word off either end of a compound, and read the rest."""
-    for length in range(min(len(word) - 2, _LONGEST_WORD), 2, -1):
-        head, tail = word[:length], word[-length:]
-        if head in NODES or (length >= 7 and head in MEANINGS):
-            rest, is_mended = _read(word[length:])
-            return (head, *rest), is_mended
-        if tail in ("temp", "tmp", "avg", "mean", "max", "std") or (length >= 7 and tail in MEANINGS):
-            rest, is_mended = _read(word[:-length])
-            return (*rest, tail), is_mended
+def _round_a_known_word(word: str) -> tuple[tuple[str, ...], bool]:
+    """Find a long word in a compound, or a node or a quantity at its end, and read what is round it."""
+    for length in range(min(len(word) - 1, _LONGEST_WORD), 2, -1):
+        for start in range(len(word) - length + 1):
+            piece, after = word[start : start + length], word[start + length :]
+            is_at_an_end = (piece in NODES and not start) or (piece in _ENDINGS and not after)
+            if (length >= 7 and piece in MEANINGS) or is_at_an_end:
+                (left, mended), (right, more) = (
+                    _read(w) if w else ((), False) for w in (word[:start], after)
+                )
+                return (*left, piece, *right), mended or more
+    # A short word may stand before a long one that is misspelt.
+    for length in (n for n in (3, 4, 5) if word[:n] in MEANINGS and len(word) - n >= 8):
+        if (rest := _read(word[length:]))[1]:
+            return (word[:length], *rest[0]), True
     return (word,), False

@@ -129,3 +129,26 @@ def test_partitioned_parquet_and_globs(tmp_path):
     assert_same(read(tmp_path / "**" / "*=007" / "*.parquet"), table[:12])
     with pytest.raises(InputError, match="There is no file"):
         read(tmp_path / "*.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ('<?xml version="1.0"?>\n<?mso-application progid="Excel.Sheet"?>\n<Workbook>', "an XML spreadsheet"),
+        ("<html><body>\n<table><tr><td>Time</td><td>Power</td></tr>", "a web page"),
+    ],
+)
+def test_markup_that_is_named_like_a_workbook_is_refused_as_what_it_is(tmp_path, text, kind):
+    with pytest.raises(InputError, match=f"this is {kind}. Save it as xlsx or CSV"):
+        read(write(tmp_path, text, name="orders.xls"))
+
+
+def test_a_few_korean_words_are_not_taken_for_chinese(tmp_path):
+    def named(turbine, encoding, *overrides):
+        path = write(tmp_path, "Time,Turbine,Power", f"2021-03-14 00:00,{turbine},500", encoding=encoding)
+        return read(path, *overrides).rows["turbine_id"][0]
+
+    with pytest.raises(InputError, match=r"file\.encoding"):
+        named("풍력 삼호기", "cp949")
+    assert named("풍력 삼호기", "cp949", "file.encoding=cp949") == "풍력 삼호기"
+    assert named("1号风机", "gb18030") == "1号风机"

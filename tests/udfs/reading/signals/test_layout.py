@@ -3,7 +3,7 @@ import pytest
 from rotorwatch.udfs.core.errors import InputError
 from rotorwatch.udfs.reading.naming.guess import UNSURE
 from rotorwatch.udfs.reading.naming.names import guess_channel
-from support.exports import draft, read, read_as_drafted, reasons, write
+from support.exports import draft, read, read_as_drafted, reasons, times, write
 
 NOW = "2021-03-14 00:00"
 
@@ -142,3 +142,56 @@ def test_a_column_of_farms_keeps_their_turbines_apart(tmp_path):
     assert read_as_drafted(path, tmp_path).rows["farm_id"].tolist() == ["a", "b"]
     with pytest.raises(InputError, match="several farms"):
         read(path, "farm=one")
+
+
+def test_groups_of_different_signals_are_not_turbines(tmp_path):
+    header = "Time,WEC: ava. windspeed,WEC: ava. Power,C2: Ambient temp.,C2: Stator temp. 1,C2: Hub temp."
+    export = read(write(tmp_path, header, f"{NOW},7,800,4,61,18"), "turbine.id=E1")
+    assert export.rows.drop(columns=["farm_id", "ts"]).to_numpy().tolist() == [["E1", 7, 800, 4, 61, 18]]
+
+
+def test_the_users_id_wins_over_one_in_the_headers_and_init_shows_those(tmp_path):
+    path = write(tmp_path, "Time,T07_Power,T07_Wind speed", f"{NOW},800,7")
+    assert cells(read(path, "turbine.id=E1"), "power") == [["E1", 800]]
+    assert 'the headers name the turbines "T07"' in draft(path)
+
+
+def test_column_numbers_are_no_part_of_a_header(tmp_path):
+    names = [f"WTG0{n}_{name} Avg." for name in ("Grid Production Power", "Gear Oil Temp.") for n in (1, 2)]
+    header = ",".join(f"{name} ({number})" for number, name in enumerate(names, 1))
+    path = write(tmp_path, f"PCTimeStamp,{header}", f"{NOW},800,900,55,56")
+    for export in (read(path), read_as_drafted(path, tmp_path), read(path, "turbine.header_pattern=^(.+?)_")):
+        assert cells(export, "power", "gearbox_oil_temp") == [["WTG01", 800, 55], ["WTG02", 900, 56]]
+        assert not any("unit" in note for note in export.notes)
+
+
+def test_a_turbine_may_be_a_step_in_a_tags_path(tmp_path):
+    def tagged(signal):
+        return write(
+            tmp_path, f"Date;N.HILL.L1.V1.TEN.{signal};N.HILL.L1.V2.TEN.{signal}", f"{NOW};800,5;700,5"
+        )
+
+    pattern = r"turbine.header_pattern=L1\.(V\d+)\."
+    for export in (read(tagged("Active Power")), read(tagged("Active Power"), pattern)):
+        assert cells(export, "power") == [["V1", 800.5], ["V2", 700.5]]
+    with pytest.raises(InputError, match=r'turbine\.header_pattern .* "N\.HILL\.L1 TEN\.AI7"'):
+        read(tagged("AI7"), pattern)
+
+
+def test_stamps_that_all_repeat_find_the_turbine_column_that_was_missed(tmp_path):
+    rows = [
+        f"2021-03-14 00:{m}0,{unit},{500 + 10 * m + unit % 10}" for m in range(4) for unit in (501, 502, 503)
+    ]
+    path = write(tmp_path, "Time,Pad,Power", *rows, name="hill_2021.csv")
+    assert set(read(path).rows["turbine_id"]) == {"501", "502", "503"}
+    assert "column: Pad  # CHECK" in draft(path)
+    export = read(path, "turbine.id=A")
+    assert set(export.rows["turbine_id"]) == {"A"} and '"Pad" tells the rows apart' in " ".join(export.notes)
+
+
+def test_a_day_number_needs_the_date_of_day_one(tmp_path):
+    path = write(tmp_path, "TurbID,Day,Tmstamp,Wspd,Patv", "1,1,00:00,7,800", "1,32,23:50,7,800")
+    for overrides in ((), ("time.column=[Day, Tmstamp]", "time.format=%j %H:%M")):
+        with pytest.raises(InputError, match=r"number of the day.*time\.day_one"):
+            read(path, *overrides)
+    assert times(read(path, "time.day_one=2020-05-01")) == ["2020-05-01 00:00:00", "2020-06-01 23:50:00"]

@@ -1,0 +1,52 @@
+import pytest
+
+from rotorwatch.udfs.core.errors import InputError
+from support.exports import draft, read, read_as_drafted, write
+
+STOPS = ["5001;2024-01-14 10:00;2024-01-14 11:00;Stop", "5002;2024-01-25 10:00;2024-01-25 10:30;Stop"]
+
+
+def stops(export):
+    minutes = (export.rows["ended_at"] - export.rows["started_at"]).dt.total_seconds() / 60
+    return list(zip(export.rows["turbine_id"], minutes, strict=True))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Turbine;Date start;Date stop;Status",
+        "turbine_num;ts_start;ts_end;Status",
+        "StationNr;TimeOn;TimeOff;Status",
+        "instanceID;Kommt;Geht;Status",
+    ],
+)
+def test_the_turbine_and_the_end_are_found_by_their_parts_or_their_stamps(tmp_path, header):
+    path = write(tmp_path, header, *STOPS)
+    for export in (read(path, events=True), read_as_drafted(path, tmp_path, events=True)):
+        assert stops(export) == [("5001", 60), ("5002", 30)]
+    assert ("holds later stamps" in draft(path)) == ("Geht" in header)
+
+
+def test_columns_that_are_not_used_are_listed_and_doubted(tmp_path):
+    config = draft(write(tmp_path, "Pad;Time;Acknowledged;Status", *STOPS))
+    assert '# end:  # CHECK: "Acknowledged" holds stamps' in config
+    assert "# turbine:  # CHECK" in config and "#   Pad" in config
+    notes = " ".join(read(tmp_path / "export.csv", events=True).notes)
+    assert "set events.columns.turbine" in notes and "set events.columns.end" in notes
+
+
+def test_cells_that_excel_keeps_as_text_are_read_and_an_unreadable_one_is_shown(tmp_path):
+    def lasting(duration):
+        return read(
+            write(tmp_path, "Turbine;Start;Duration;Status", f'="007";2024-01-14 10:00;{duration};Stop'),
+            events=True,
+        )
+
+    assert stops(lasting('="02:00:00"')) == [("007", 120)]
+    with pytest.raises(InputError, match="two hours"):
+        lasting("two hours")
+
+
+def test_a_load_names_the_stops_that_have_no_end(tmp_path):
+    path = write(tmp_path, "Turbine;From;To;Status", STOPS[0], "5001;2024-01-15 01:00;;Stop")
+    assert "events with no end: 1, the first on line 3" in " ".join(read(path, events=True).notes)
