@@ -108,7 +108,13 @@ def _later_stamps(
 ) -> tuple[int, ...]:
     """Return a column of stamps that follow the start, which is probably the end. Any other is doubted."""
     began, key = sampled_stamps(table, start), ("events", "columns", "end")
-    stamped = [p for p in stamp_columns(table) if p not in (*start, *taken)]
+    # Numbers may be stamps too, as a workbook's are, but only under a name for an end.
+    named = [
+        p
+        for p, name in enumerate(table.header)
+        if _ENDING & set(words(name)) and (sampled_stamps(table, (p,)) != NO_TIME).any()
+    ]
+    stamped = [p for p in sorted({*stamp_columns(table), *named}) if p not in (*start, *taken)]
     for position in sorted(stamped, key=lambda p: not _ENDING & set(words(table.header[p]))):
         name, ended = table.header[position], sampled_stamps(table, (position,))
         lasted = (ended - began)[(began != NO_TIME) & (ended != NO_TIME)]

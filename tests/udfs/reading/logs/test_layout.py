@@ -50,3 +50,10 @@ def test_cells_that_excel_keeps_as_text_are_read_and_an_unreadable_one_is_shown(
 def test_a_load_names_the_stops_that_have_no_end(tmp_path):
     path = write(tmp_path, "Turbine;From;To;Status", STOPS[0], "5001;2024-01-15 01:00;;Stop")
     assert "events with no end: 1, the first on line 3" in " ".join(read(path, events=True).notes)
+
+
+def test_an_end_in_excel_serials_is_found_and_a_code_is_not_taken_for_one(tmp_path):
+    serials = write(tmp_path, "Turbine;Start;Alarm cleared at;Status", "5001;45305.25;45305.5;Stop")
+    assert stops(read(serials, events=True)) == [("5001", 360)]
+    codes = write(tmp_path, "Turbine;Start;Reset count;Status", "5001;2024-01-14 10:00;3;Stop")
+    assert "Reset count" not in str(draft(codes).split("# Not")[0])
