@@ -24,6 +24,7 @@ from .planning.roster import KEY, events_before, farm_roster
 from .planning.runs import new_id, recorded
 from .settings import Settings
 from .spark.grouping import Group, map_groups
+from .spark.places import places
 
 _FOLDER = "_backtests"
 _KEPT = 10
@@ -70,8 +71,7 @@ def backtest(
             for table, rows in ((BACKTEST_INCIDENTS, incidents), (BACKTEST_RESULTS, results)):
                 trial.append(table, trial.frame(rows, table.ddl()).coalesce(1))
     for old in _names(lake)[:-_KEPT]:
-        system, path = lake.hadoop(_trial(lake, old).results)
-        system.delete(path, True)
+        places(lake.spark).delete(_trial(lake, old).results)
     return Backtest(trial, results, incidents, alarms)
 
 
@@ -89,10 +89,7 @@ def _trial(lake: Lake, name: str) -> Lake:
 
 
 def _names(lake: Lake) -> list[str]:
-    system, path = lake.hadoop(f"{lake.root}/{_FOLDER}")
-    return (
-        sorted(entry.getPath().getName() for entry in system.listStatus(path)) if system.exists(path) else []
-    )
+    return places(lake.spark).names(f"{lake.root}/{_FOLDER}")
 
 
 def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeIndex) -> pd.DataFrame:

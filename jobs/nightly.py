@@ -1,7 +1,8 @@
 """The nightly job: every stage that is due, for every night since the last complete one."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 
 import pandas as pd
 from pyspark.sql import functions as F
@@ -18,9 +19,11 @@ from .planning.backlog import (
     Backlog,
     find_backlog,
     known_turbines,
+    mark_reported,
     publish,
     reporting_farms,
     resolve_night,
+    unreported_nights,
     warn_of_missing_channels,
     withdraw,
 )
@@ -41,19 +44,41 @@ log = logging.getLogger(__name__)
 
 def nightly(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     """Bring these farms, or all, up to the midnight `as_of`. Nothing from then on is seen."""
-    with recorded(lake, "nightly") as run:
-        refusal = _pull(run) if lake.settings.sources else None
-        try:
-            turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
-            catch_up(run, turbines, night)
-        except InputError as error:
-            raise refusal or error from None
-        if maintenance.is_due(lake, night):
-            with run.stage("maintain", night) as counts:
-                counts.update(maintenance.maintain(lake))
-        if refusal:
-            raise refusal
+    return run_night(lake, as_of, farms, lambda run, error: None)
+
+
+def run_night(
+    lake: Lake, as_of: DateLike | None, farms: Sequence[str], tell: Callable[[Run, Exception | None], None]
+) -> Run:
+    """Run a night, and `tell` of it whether or not it fails. Alarms stay new until a success is told."""
+    with lake.lock():
+        with recorded(lake, "nightly") as run:
+            try:
+                _stages(run, as_of, farms)
+            except Exception as error:
+                with suppress(Exception):  # the first failure is the one to report
+                    run.reported_nights = unreported_nights(lake, farms)
+                    tell(run, error)
+                raise
+        run.reported_nights = unreported_nights(lake, farms)
+        tell(run, None)
+        mark_reported(lake, run.reported_nights)
     return run
+
+
+def _stages(run: Run, as_of: DateLike | None, farms: Sequence[str]) -> None:
+    lake = run.lake
+    refusal = _pull(run) if lake.settings.sources else None
+    try:
+        turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
+        catch_up(run, turbines, night)
+    except InputError as error:
+        raise refusal or error from None
+    if maintenance.is_due(lake, night):
+        with run.stage("maintain", night) as counts:
+            counts.update(maintenance.maintain(lake))
+    if refusal:
+        raise refusal
 
 
 def _pull(run: Run) -> InputError | None:
@@ -136,10 +161,21 @@ def train_chosen(
     with run.stage("train", night, len(chosen)) as counts:
         for line in train_turbines(lake, steps, night, again):
             log.info("  %s", line)
-        models = lake.read(MODELS).where(f"trained_at = {literal(night)} AND role = 'scoring'")
-        counts.update(collect(models.groupBy("status").count()).itertuples(index=False))
-        if untrained := {status: count for status, count in counts.items() if status != "trained"}:
-            log.info("  models %s; see `models.reason`", ", ".join(f"{s}: {n}" for s, n in untrained.items()))
+        counts.update(_count_models(run, night))
+
+
+def _count_models(run: Run, night: pd.Timestamp) -> dict[str, int]:
+    """Return the count of the night's scoring models by status, and warn of what training could not do."""
+    tonight = run.lake.read(MODELS).where(f"trained_at = {literal(night)}")
+    models = collect(tonight.groupBy("role", "status", "device_warning").count())
+    for cause, count in models.groupby("device_warning")["count"].sum().nlargest(3).items():
+        run.warn(f"{count} models were trained on the CPU, because {cause}. See docs/cluster.md.")
+    if failed := models["count"][models["status"] == "failed"].sum():
+        run.warn(f"{failed} of {models['count'].sum()} models failed to train. See `models.reason`.")
+    counts = models[models["role"] == "scoring"].groupby("status")["count"].sum().to_dict()
+    if untrained := {status: count for status, count in counts.items() if status != "trained"}:
+        log.info("  models %s; see `models.reason`", ", ".join(f"{s}: {n}" for s, n in untrained.items()))
+    return counts
 
 
 def _monitor(
@@ -155,4 +191,4 @@ def _monitor(
         with run.stage("classify", last) as counts:
             counts.update(classify_alarms(lake, roster.farms, last))
     with run.stage("publish", last):
-        publish(lake, backlog.turbines, last, backlog.versions)
+        publish(lake, backlog.turbines, last, backlog.versions, to_report=run.command == "nightly")

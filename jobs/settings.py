@@ -28,6 +28,11 @@ class SparkSettings(SettingsGroup):
 
 class StorageSettings(SettingsGroup):
     lock_wait_minutes: float = Field(120, ge=0, description="How long a run waits for another to finish.")
+    lease_minutes: float | None = Field(
+        None,
+        gt=0,
+        description="Silence after which a run's lock is taken over. Unset: 2, or 20 by SQL alone.",
+    )
     maintain_every_days: int = Field(7, ge=1, description="Nights between compactions and clean-ups.")
     keep_results_days: int | None = Field(
         1_100, ge=430, description="Age limit of daily results; null for none."

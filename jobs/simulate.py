@@ -18,6 +18,7 @@ from .lake.storage import Lake
 from .lake.tables.inputs import EVENTS
 from .lake.tables.simulation import SIMULATED_FAULTS, SIMULATED_FLEET
 from .spark.arrow import arrow_schema, to_arrow
+from .spark.kinds import cores
 
 _SCADA_DDL = "farm_id string, turbine_id string, ts timestamp, " + ", ".join(f"{n} float" for n in CHANNELS)
 _ROWS_PER_TASK, _ROWS_PER_BATCH = 2_000_000, 50_000
@@ -73,9 +74,9 @@ def simulated_rows(spark: SparkSession, fleet: Fleet) -> DataFrame:
 
     Tasks get equal runs of consecutive turbines, so that a farm's weather is seldom computed twice.
     """
-    cores = spark.sparkContext.defaultParallelism
-    waves = math.ceil(fleet.turbines * len(fleet.clock) / (_ROWS_PER_TASK * cores))
-    numbers = spark.range(fleet.turbines, numPartitions=min(fleet.turbines, waves * cores))
+    at_once = cores(spark)
+    waves = math.ceil(fleet.turbines * len(fleet.clock) / (_ROWS_PER_TASK * at_once))
+    numbers = spark.range(fleet.turbines, numPartitions=min(fleet.turbines, waves * at_once))
     return numbers.mapInArrow(partial(_generate, fleet), _SCADA_DDL)
 
 

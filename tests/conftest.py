@@ -65,6 +65,13 @@ def copy_of(spark, tmp_path_factory):
     return copy
 
 
+@pytest.fixture(params=["shortcuts", "SQL alone"])
+def either_way(request, monkeypatch):
+    """Run a test as open-source Spark would, and as Databricks would, whose JVM rotorwatch leaves alone."""
+    if request.param == "SQL alone":
+        monkeypatch.setenv("DATABRICKS_RUNTIME_VERSION", "17.3")
+
+
 @pytest.fixture
 def cli(monkeypatch, capsys):
     """Return a function that runs the command line in this process: (exit code, stdout, stderr)."""

@@ -1,5 +1,7 @@
 """The options that every command takes."""
 
+import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +14,13 @@ if TYPE_CHECKING:
     from ..lake.storage import Lake
 
 DEFAULT_LAKE = "lake"
+_SIGNS_OF_A_CLUSTER = (
+    "PYSPARK_GATEWAY_PORT",
+    "SPARK_REMOTE",
+    "SPARK_HOME",
+    "SPARK_CONF_DIR",
+    "HADOOP_CONF_DIR",
+)
 
 LakeOption = Annotated[
     str, typer.Option("--lake", envvar="ROTORWATCH_LAKE", metavar="PATH", help="The lake: a folder or URI.")
@@ -39,8 +48,32 @@ def connect(lake: str, settings: Settings, short_lived: bool = True) -> "Lake":
 
 def connect_existing(lake: str, settings: Settings, short_lived: bool = True) -> "Lake":
     """Connect to a lake that must hold data already. A mistyped folder is refused before Spark starts."""
-    if ":/" not in lake and not Path(lake).expanduser().is_dir():
-        raise InputError(
-            f'There is no lake at "{lake}". Check --lake, or load data with `rotorwatch ingest`.'
+    if not may_exist(lake, settings):
+        raise _no_lake(lake)
+    opened = connect(lake, settings, short_lived)
+    from ..spark.places import places
+
+    if ":/" not in lake and not Path(opened.root).is_dir() and not places(opened.spark).exists(opened.root):
+        raise _no_lake(lake)
+    return opened
+
+
+def may_exist(folder: str, settings: Settings) -> bool:
+    """Say what can be said without starting Spark."""
+    return ":/" in folder or Path(folder).expanduser().is_dir() or _may_be_elsewhere(settings)
+
+
+def _may_be_elsewhere(settings: Settings) -> bool:
+    """Spark looks for a path with no scheme on its default file system, which a cluster sets."""
+    return (
+        any(name in os.environ for name in _SIGNS_OF_A_CLUSTER)
+        or any(key.endswith(("defaultFS", "spark.remote")) for key in settings.spark.conf)
+        or (
+            "pyspark.sql" in sys.modules
+            and sys.modules["pyspark.sql"].SparkSession.getActiveSession() is not None
         )
-    return connect(lake, settings, short_lived)
+    )
+
+
+def _no_lake(lake: str) -> InputError:
+    return InputError(f'There is no lake at "{lake}". Check --lake, or load data with `rotorwatch ingest`.')

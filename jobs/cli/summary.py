@@ -14,6 +14,8 @@ from ..lake.sql_text import literal
 from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import ALARMS
 from ..planning.runs import Run
+from ..spark.exchange import download
+from ..spark.kinds import first_line
 from .output import plain, printable, write_table
 
 _SHOWN = 20
@@ -48,15 +50,13 @@ def _cautious(health: pd.DataFrame) -> int:
     return int((health["caution"] >= CAUTIOUS).sum())
 
 
-def summarise(run: Run) -> dict[str, Any]:
-    """Return the run's outcome. New and cleared alarms are those of the nights that it judged."""
+def summarise(run: Run, error: Exception | None = None) -> dict[str, Any]:
+    """Return the run's outcome. New and cleared alarms are those that no successful run has reported."""
     health = collect(
         query(run.lake, "SELECT status, open_alarms, as_of, unwatched, caution FROM fleet_health")
     )
-    alarms, is_new = run.lake.read(ALARMS), _in_judged_nights(run, "raised_at")
-    new, cleared = alarms.agg(F.count_if(is_new), F.count_if(_in_judged_nights(run, "cleared_at"))).collect()[
-        0
-    ]
+    alarms, is_new = run.lake.read(ALARMS), _is_news(run, "raised_at")
+    new, cleared = alarms.agg(F.count_if(is_new), F.count_if(_is_news(run, "cleared_at"))).collect()[0]
     listed = [
         "alarm_id",
         "farm_id",
@@ -72,7 +72,9 @@ def summarise(run: Run) -> dict[str, Any]:
     )
     return {
         "run_id": run.run_id,
-        "status": "succeeded",
+        "status": "succeeded" if error is None else "failed",
+        "error": None if error is None else first_line(error),
+        "warnings": run.warnings,
         "as_of": plain(health["as_of"].max()) if len(health) else None,
         "turbines": len(health),
         "statuses": dict(Counter(health["status"])),
@@ -82,7 +84,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "open_alarms": int(health["open_alarms"].sum()),
         "new_alarms": new,
         "cleared_alarms": cleared,
-        "alarms": plain(worst_first.toArrow().to_pylist()),
+        "alarms": plain(download(worst_first).to_pylist()),
         "stages": [
             {
                 "stage": stage["stage"],
@@ -94,9 +96,9 @@ def summarise(run: Run) -> dict[str, Any]:
     }
 
 
-def _in_judged_nights(run: Run, column: str) -> Column:
+def _is_news(run: Run, column: str) -> Column:
     terms = (
-        f"(farm_id = {literal(farm)} AND {column} >= {literal(night)})"
-        for farm, night in run.first_nights.items()
+        f"(farm_id = {literal(farm)} AND {column} BETWEEN {literal(first)} AND {literal(last)})"
+        for farm, (first, last) in run.reported_nights.items()
     )
     return F.expr(" OR ".join(terms) or "false")

@@ -6,29 +6,25 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
 import pyarrow as pa
-from py4j.protocol import Py4JJavaError
 from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from ...udfs.core.errors import InputError
-from ...udfs.reading.files.paths import Found, find_local, is_hidden
+from ...udfs.reading.files.paths import Found, find_local
 from ...udfs.reading.reader import Reader
 from ..lake.storage import Lake
+from ..spark.kinds import cores, first_line
+from ..spark.places import escaped, is_default_local, is_uri, places
 
 _TASK_BYTES = 128 * 2**20
 # Opening a file and working out its layout costs about as much as reading this many bytes.
 _FILE_BYTES = 500_000
 _MOST_REMOTE_BYTES = 2 * 10**9
-
-
-def is_uri(text: str) -> bool:
-    return re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+:/", text) is not None
 
 
 def is_catalog_table(lake: Lake, text: str) -> bool:
@@ -49,7 +45,7 @@ def find_inputs(lake: Lake, paths: Iterable[str | Path]) -> list[Found]:
         elif is_catalog_table(lake, text):
             entries = [Found(text, is_table=True)]
         else:
-            entries = [replace(entry, path=os.path.abspath(entry.path)) for entry in find_local(text)]  # noqa: PTH100
+            entries = _find_bare(lake, text)
         # A folder of exports may hold the lake itself.
         found |= {
             e.path: e
@@ -61,32 +57,31 @@ def find_inputs(lake: Lake, paths: Iterable[str | Path]) -> list[Found]:
     return list(found.values())
 
 
-def _find_remote(lake: Lake, text: str) -> list[Found]:
-    def below(status: Any, is_named: bool) -> Iterator[Found]:
-        path = status.getPath().toString()
-        if not status.isDirectory():
-            if status.getLen() > _MOST_REMOTE_BYTES:
-                raise InputError(
-                    f"{path} is over the limit of 2 GB for a file at a URI. Split it or mount it."
-                )
-            yield Found(path, status.getLen(), is_named)
-        elif system.exists(lake.hadoop(f"{path}/_delta_log")[1]):
-            yield Found(path, is_table=True)
-        else:
-            for entry in system.listStatus(status.getPath()):
-                if not is_hidden(entry.getPath().getName()):
-                    yield from below(entry, False)
-
+def _find_bare(lake: Lake, text: str) -> list[Found]:
+    """Look on this machine's disk, and then on the cluster's default file system."""
     try:
-        system, place = lake.hadoop(text)
-        is_named = system.exists(place)
-        matches = [system.getFileStatus(place)] if is_named else system.globStatus(place) or []
-        found = [entry for status in matches for entry in below(status, is_named)]
-    except Py4JJavaError as error:
+        entries = [replace(entry, path=os.path.abspath(entry.path)) for entry in find_local(text)]  # noqa: PTH100
+    except InputError:
+        if not text.startswith("/") or Path(text).exists() or is_default_local(lake.spark):
+            raise
+        return _find_remote(lake, text)
+    if is_default_local(lake.spark):
+        return entries
+    return [replace(entry, path=f"file:{entry.path}") if entry.is_table else entry for entry in entries]
+
+
+def _find_remote(lake: Lake, text: str) -> list[Found]:
+    try:
+        found = places(lake.spark).find(text)
+    except Exception as error:
         raise InputError(
-            f"Cannot list {text}: {error.java_exception.getMessage()}. "
-            "Check the URI and Spark's access to it."
+            f"Cannot list {text}: {first_line(error)}. Check the URI and Spark's access to it."
         ) from None
+    for file in found:
+        if file.size > _MOST_REMOTE_BYTES:
+            raise InputError(
+                f"{file.path} is over the limit of 2 GB for a file at a URI. Split it or mount it."
+            )
     if not found:
         raise InputError(f"There is no file or table at {text}. Check the URI.")
     return sorted(found, key=lambda entry: entry.path)
@@ -97,7 +92,7 @@ def file_records(lake: Lake, files: dict[int, Found], reader: Reader) -> list[Da
     schema = from_arrow_schema(reader.schema)
     local = {number: file for number, file in files.items() if not is_uri(file.path)}
     remote = {file.path: number for number, file in files.items() if is_uri(file.path)}
-    tasks = _share_out(local, lake.spark.sparkContext.defaultParallelism)
+    tasks = _share_out(local, cores(lake.spark))
 
     def read_local(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for task in (task for rows in batches for task in rows.column("id").to_pylist()):
@@ -114,9 +109,7 @@ def file_records(lake: Lake, files: dict[int, Found], reader: Reader) -> list[Da
     if local:
         records.append(lake.spark.range(len(tasks), numPartitions=len(tasks)).mapInArrow(read_local, schema))
     if remote:
-        # Spark would take these characters of a name for a pattern.
-        literal = [re.sub(r"([\\*?\[\]{}])", r"\\\1", path) for path in remote]
-        contents = lake.spark.read.format("binaryFile").load(literal)
+        contents = lake.spark.read.format("binaryFile").load([escaped(path) for path in remote])
         records.append(
             contents.select(F.col("_metadata.file_path").alias("path"), "content").mapInArrow(
                 read_remote, schema
@@ -125,10 +118,10 @@ def file_records(lake: Lake, files: dict[int, Found], reader: Reader) -> list[Da
     return records
 
 
-def _share_out(files: dict[int, Found], cores: int) -> Sequence[list[tuple[int, str]]]:
+def _share_out(files: dict[int, Found], at_once: int) -> Sequence[list[tuple[int, str]]]:
     """Give each file, the largest first, to the task with the least to do."""
     work = sum(file.size + _FILE_BYTES for file in files.values())
-    count = min(len(files), max(min(cores, work // (8 * _FILE_BYTES) + 1), work // _TASK_BYTES))
+    count = min(len(files), max(min(at_once, work // (8 * _FILE_BYTES) + 1), work // _TASK_BYTES))
     tasks: list[list[tuple[int, str]]] = [[] for _ in range(count)]
     loads = [(0, task) for task in range(count)]
     for number, file in sorted(files.items(), key=lambda item: -item[1].size):

@@ -15,16 +15,19 @@ from ...udfs.reading.reader import Reader, check_reports
 from ...udfs.reading.records import GROUP_BITS, Report, combine
 from ...udfs.reading.signals.coverage import coverage_warnings, loaded_channels, new_channels
 from ...udfs.reading.signals.tidying import Tidying, tidy
-from ..lake.storage import Lake, cached
+from ..lake.storage import Lake
 from ..lake.tables.inputs import EVENTS, SCADA
+from ..spark.keeping import cached
+from ..spark.kinds import cores
 from .channels import known_channels, record_channels
 from .inputs import file_records, find_inputs
 from .ledger import record_load
-from .store import write_events, write_scada
+from .store import write_events, write_scada, yielding_to_stored
 from .tables import open_table, table_records
 from .turbines import stored_turbines
 
 _IS_ROW = "reason IS NULL AND report IS NULL"
+_IS_DISPUTED = "reason = 'conflicting_duplicate'"
 _CELLS_PER_TASK = 50_000_000
 
 
@@ -98,9 +101,13 @@ def load(
     records: Sequence[DataFrame],
     named: Sequence[int],
     pull: Mapping[str, Any] | None = None,
+    keep_disputed: bool = False,
 ) -> Loaded:
-    """Write records to the lake. The ledger comes last, so a load that is killed is simply done again."""
-    with cached(reduce(DataFrame.union, records)) as read:
+    """Write records to the lake. The ledger comes last, so a load that is killed is simply done again.
+
+    With `keep_disputed`, rows that disagree with each other replace no value that is stored.
+    """
+    with cached(reduce(lambda one, other: one.union(other), records)) as read:
         texts = _report_texts(read)
         reports = combine(texts)
         check_reports(reports, named)
@@ -119,7 +126,10 @@ def load(
                         lake, reader.known, new_channels(loaded_channels(reports.values()), reader.known)
                     )
                     channels = (F.col(f"_{name}").alias(name) for name in plan.channels)
-                    written = write_scada(lake, rows.select(*SCADA.key, *channels), reader.settings)
+                    signals = rows.select(*SCADA.key, *channels)
+                    if keep_disputed:
+                        signals = yielding_to_stored(lake, signals, aside.where(_IS_DISPUTED))
+                    written = write_scada(lake, signals, reader.settings)
                 elif not plan:
                     written = write_events(
                         lake,
@@ -154,8 +164,7 @@ def _tidy_signals(lake: Lake, rows: DataFrame, plan: Tidying) -> DataFrame:
     cells = sum(
         report.rows_read * max(map(len, report.groups), default=1) for report in plan.reports.values()
     )
-    cores = lake.spark.sparkContext.defaultParallelism
-    tasks = max(min(cores, cells // 500_000 + 1), cells // _CELLS_PER_TASK)
+    tasks = max(min(cores(lake.spark), cells // 500_000 + 1), cells // _CELLS_PER_TASK)
     ordered = rows.repartition(tasks, "farm_id", "turbine_id").sortWithinPartitions(*SCADA.key)
     return ordered.mapInArrow(partial(tidy, plan=plan), from_arrow_schema(plan.schema))
 

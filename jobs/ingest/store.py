@@ -10,8 +10,9 @@ from pyspark.sql import functions as F
 
 from ...udfs.reading.settings import ExportSettings
 from ..lake.sql_text import identifier, literal, one_of
-from ..lake.storage import Lake, cached, collect, conform
+from ..lake.storage import Lake, collect, conform
 from ..lake.tables.inputs import EVENTS, SCADA, SCADA_NON_CHANNELS
+from ..spark.keeping import cached
 from ..spark.session import generating_code
 from .turbines import refresh_turbines, rows_since
 
@@ -60,12 +61,24 @@ def write_events(lake: Lake, rows: DataFrame) -> int:
             written, corrected = changes.agg(F.count("*"), F.count("old")).collect()[0]
             if corrected:
                 lake.bring_up_to_date(EVENTS)
-                same = "stored.event_id = given.event_id"
-                merge = lake.delta(EVENTS).alias("stored").merge(changes.drop("old").alias("given"), same)
-                merge.whenMatchedUpdateAll().whenNotMatchedInsertAll().execute()
+                actions = "WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *"
+                lake.merge(EVENTS, changes.drop("old"), actions)
             elif written:
                 lake.append(EVENTS, changes.drop("old").repartition("farm_id"))
     return int(written)
+
+
+def yielding_to_stored(lake: Lake, rows: DataFrame, disputed: DataFrame) -> DataFrame:
+    """Blank the values of `rows` that `scada` already has for the turbines and times of `disputed`."""
+    key, stored = list(SCADA.key), lake.read(SCADA)
+    shared = [name for name in rows.columns if name in stored.columns and name not in key]
+    if not shared or disputed.isEmpty():
+        return rows
+    held = stored.join(disputed.select(*key), key, "left_semi").select(
+        *key, F.struct(*map(identifier, shared)).alias("_held")
+    )
+    blanked = {name: F.when(F.col("_held")[name].isNull(), F.col(identifier(name))) for name in shared}
+    return rows.join(held, key, "left").withColumns(blanked).drop("_held")
 
 
 def _float(name: str) -> Column:

@@ -6,6 +6,8 @@ from graphlib import TopologicalSorter
 from pyspark.errors import AnalysisException
 
 from ...udfs.core.errors import InputError
+from ..spark.kinds import first_line, setting
+from ..spark.places import places
 from .sql_text import identifier, literal
 from .storage import FORMAT_PROPERTY, Lake
 from .tables import TABLES
@@ -31,8 +33,7 @@ def register(lake: Lake, schema: str) -> list[str]:
         lake.spark.sql(f"CREATE SCHEMA IF NOT EXISTS {prefix}")
         listed = lake.spark.sql(f"SHOW TABLES IN {prefix}").collect()
     except AnalysisException as error:
-        cause = str(error).splitlines()[0].split(" SQLSTATE")[0]
-        raise InputError(f'--schema "{schema}" cannot be used: {cause} Name another.') from None
+        raise InputError(f'--schema "{schema}" cannot be used: {first_line(error)} Name another.') from None
     present = {row["tableName"] for row in listed if not row["isTemporary"]}
     taken = [t.name for t in tables if t.name in present and not _is_at(lake, names[t.name], t)]
     taken += [name for name in views if name in present and not _is_ours(lake, names[name])]
@@ -58,16 +59,15 @@ def register(lake: Lake, schema: str) -> list[str]:
 
 def has_lasting_catalog(lake: Lake, schema: str) -> bool:
     """Spark's default catalog is in memory, and ends with the process."""
-    in_memory = lake.spark.conf.get("spark.sql.catalogImplementation") == "in-memory"
+    in_memory = setting(lake.spark, "spark.sql.catalogImplementation") == "in-memory"
     catalog = schema.rpartition(".")[0] or lake.spark.catalog.currentCatalog()
     return not (in_memory and catalog == "spark_catalog")
 
 
 def _is_at(lake: Lake, name: str, table: Table) -> bool:
     described = lake.spark.sql(f"DESCRIBE TABLE EXTENDED {name}").collect()
-    system, path = lake.hadoop(lake.path(table))
-    places = (lake.hadoop(row["data_type"])[1] for row in described if row["col_name"] == "Location")
-    return any(system.makeQualified(path).equals(place) for place in places)
+    locations = (row["data_type"] for row in described if row["col_name"] == "Location")
+    return any(places(lake.spark).is_same(location, lake.path(table)) for location in locations)
 
 
 def _is_ours(lake: Lake, name: str) -> bool:

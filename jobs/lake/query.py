@@ -8,6 +8,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.core.errors import InputError
+from ..spark.exchange import download
+from ..spark.keeping import bound
+from ..spark.kinds import first_line
 from .storage import Lake
 from .tables import TABLES
 from .views import View, read_views
@@ -17,13 +20,12 @@ def query(lake: Lake, sql: str) -> DataFrame:
     """Run a query. It cannot change the lake."""
     views = read_views()
     try:
-        plan = lake.spark._jsparkSession.sessionState().sqlParser()
         if not re.match(r"\s*(describe|desc|explain)\s", sql, re.IGNORECASE):
-            plan.parseQuery(sql.strip().rstrip(";"))
+            _require_a_query(lake, sql)
         _register_named(lake, sql, views, set())
-        return lake.spark.sql(sql)
+        return bound(lake.spark.sql(sql))
     except (ParseException, AnalysisException) as error:
-        message = str(error).strip().splitlines()[0].split(" SQLSTATE")[0]
+        message = first_line(error)
         names = ", ".join(sorted([*(table.name for table in TABLES), *views]))
         if "TABLE_OR_VIEW_NOT_FOUND" in message:
             message = f"{message.split('. Verify')[0]}. Tables and views: {names}."
@@ -32,10 +34,20 @@ def query(lake: Lake, sql: str) -> DataFrame:
         raise InputError(message) from None
 
 
+def _require_a_query(lake: Lake, sql: str) -> None:
+    """Only a query parses inside WITH, and explaining it runs nothing."""
+    try:
+        lake.spark.sql(f"EXPLAIN WITH asked AS ({sql.strip().rstrip(';')}\n) SELECT 1")
+    except ParseException:
+        raise
+    except AnalysisException:
+        pass  # its tables are not open yet
+
+
 def open_views(lake: Lake, *names: str) -> list[DataFrame]:
     """Return these views. The tables that they share are opened once."""
     _register_named(lake, " ".join(names), read_views(), set())
-    return [lake.spark.table(name) for name in names]
+    return [bound(lake.spark.table(name)) for name in names]
 
 
 def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]) -> None:
@@ -57,7 +69,7 @@ def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]
 def fetch(result: DataFrame) -> pa.Table:
     """Bring a user's query to the driver. Its own run-time mistakes, such as a bad cast, are bad input."""
     try:
-        return result.toDF(*map(str, range(len(result.columns)))).toArrow()
+        return download(result.toDF(*map(str, range(len(result.columns)))))
     except Exception as error:
         if mistake := re.search(r"(\[[A-Z_.]+\] .*?) SQLSTATE: 22", str(error)):
             raise InputError(mistake[1]) from None

@@ -1,28 +1,39 @@
 """Reading and writing the lake's Delta tables."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from delta.tables import DeltaTable
-from pyspark import inheritable_thread_target
-from pyspark.sql import DataFrame, DataFrameWriter, SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from ...udfs.core.errors import InputError
 from ..settings import Settings
 from ..spark.arrow import arrow_schema, to_arrow, to_pandas
-from .lock import exclusive
+from ..spark.delta_log import at, table_files, table_properties, table_version
+from ..spark.exchange import download, upload
+from ..spark.keeping import computed_once
+from ..spark.places import is_uri
+from .locking.holding import Check, exclusive, one_driver
 from .sql_text import identifier, literal
+from .tables.alarms import ALARM_FEEDBACK
 from .tables.inputs import INPUT_TABLES
 from .tables.runs import FARMS
 from .tables.schema import FORMAT_VERSION, Column, Table
 
 FORMAT_PROPERTY = "rotorwatch.format_version"
+# A session's defaults would otherwise make tables that many BI tools cannot open.
+_PROPERTIES = {
+    FORMAT_PROPERTY: FORMAT_VERSION,
+    "delta.minReaderVersion": 1,
+    "delta.minWriterVersion": 2,
+    "delta.enableDeletionVectors": "false",
+    "delta.columnMapping.mode": "none",
+    "delta.checkpointPolicy": "classic",
+}
 
 
 class Lake:
@@ -38,44 +49,34 @@ class Lake:
         self.results = results or self.root
         self.settings = settings
         self._checked: set[str] = set()
-        self._locked = False
+        self._check_lock: Check | None = None
 
     def path(self, table: Table) -> str:
         return f"{self.root if table in INPUT_TABLES else self.results}/{table.name}"
 
-    def hadoop(self, path: str) -> tuple[Any, Any]:
-        """Return Hadoop's file system and path for a place in the lake."""
-        place = self.spark._jvm.org.apache.hadoop.fs.Path(path)  # type: ignore[union-attr]
-        return place.getFileSystem(self.spark._jsparkSession.sessionState().newHadoopConf()), place
-
     def exists(self, table: Table) -> bool:
         if table.name in self._checked:
             return True
-        system, log = self.hadoop(f"{self.path(table)}/_delta_log")
-        if not system.exists(log) or self._snapshot(table).version() < 0:
+        properties = table_properties(self.spark, self.path(table))
+        if properties is None:
             return False
-        found = self._snapshot(table).getProperties().get(FORMAT_PROPERTY)
-        if found.isEmpty():
+        found = properties.get(FORMAT_PROPERTY)
+        if found is None:
             raise InputError(
                 f"{self.path(table)} is a Delta table that rotorwatch did not write. "
                 "Give --lake a folder of its own, and load this table with `rotorwatch ingest`."
             )
-        if int(found.get()) > FORMAT_VERSION:
+        if int(found) > FORMAT_VERSION:
             raise InputError(
-                f"{self.path(table)} has format {found.get()}, and this rotorwatch reads up to "
+                f"{self.path(table)} has format {found}, and this rotorwatch reads up to "
                 f"{FORMAT_VERSION}. Upgrade rotorwatch."
             )
         self._checked.add(table.name)
         return True
 
-    def _snapshot(self, table: Table) -> Any:
-        """Return Delta's current snapshot, which gives the version and properties without a Spark job."""
-        delta = self.spark._jvm.org.apache.spark.sql.delta  # type: ignore[union-attr]
-        return delta.DeltaLog.forTableWithSnapshot(self.spark._jsparkSession, self.path(table))._2()
-
     def version(self, table: Table) -> int:
         """Return the table's latest Delta version, or -1 if it does not exist."""
-        return int(self._snapshot(table).version()) if self.exists(table) else -1
+        return table_version(self.spark, self.path(table)) if self.exists(table) else -1
 
     def versions(self) -> list[int]:
         """Return something that changes with every load and night."""
@@ -98,65 +99,95 @@ class Lake:
         """Create the table, or add the columns that it lacks, as its next write would."""
         self.create(table)
         if lacking := _lacking(table, self._stored(table)):
-            self.spark.sql(
-                f"ALTER TABLE delta.{identifier(self.path(table))} ADD COLUMNS ({_declared(lacking)})"
-            )
+            self._change(table, f"ALTER TABLE {at(self.path(table))} ADD COLUMNS ({_declared(lacking)})")
 
     def frame(self, rows: pd.DataFrame | Sequence[dict[str, Any]], ddl: str) -> DataFrame:
         """Turn a few rows on the driver into a DataFrame. Columns that they lack are null."""
-        return self.spark.createDataFrame(to_arrow(pd.DataFrame(rows), arrow_schema(ddl)))
+        return upload(self.spark, to_arrow(pd.DataFrame(rows), arrow_schema(ddl)))
 
     def create(self, table: Table) -> None:
         if self.exists(table):
             return
         columns = _declared(table.columns)
         partitions = f"PARTITIONED BY ({', '.join(table.partition_by)})" if table.partition_by else ""
-        self.spark.sql(
-            f"CREATE TABLE IF NOT EXISTS delta.{identifier(self.path(table))} ({columns}) USING delta "
-            f"{partitions} COMMENT {literal(table.comment)} "
-            f"TBLPROPERTIES ('{FORMAT_PROPERTY}' = '{FORMAT_VERSION}')"
+        properties = ", ".join(f"'{key}' = '{value}'" for key, value in _PROPERTIES.items())
+        self._change(
+            table,
+            f"CREATE TABLE IF NOT EXISTS {at(self.path(table))} ({columns}) USING delta "
+            f"{partitions} COMMENT {literal(table.comment)} TBLPROPERTIES ({properties})",
         )
 
-    def delta(self, table: Table) -> DeltaTable:
-        self.create(table)
-        return DeltaTable.forPath(self.spark, self.path(table))
-
     def append(self, table: Table, rows: DataFrame) -> None:
-        self._writer(table, rows).mode("append").save(self.path(table))
+        self._save(table, conform(table, rows), "append", mergeSchema="true")
 
     def replace(self, table: Table, rows: DataFrame, where: str) -> None:
         """In one commit, put `rows` in the place of those that match `where`."""
-        self._writer(table, rows).mode("overwrite").option("replaceWhere", where).save(self.path(table))
+        self._save(table, conform(table, rows), "overwrite", mergeSchema="true", replaceWhere=where)
 
     def rearrange(self, table: Table, rows: DataFrame, where: str) -> None:
         """Replace whole partitions with the same rows in other files. Streaming readers see no change."""
         rows = rows.select(*map(identifier, self._stored(table).columns))
-        writer = rows.write.format("delta").mode("overwrite").option("dataChange", "false")
-        writer.option("replaceWhere", where).save(self.path(table))
+        self._save(table, rows, "overwrite", dataChange="false", replaceWhere=where)
+
+    def delete(self, table: Table, where: str) -> None:
+        self._change(table, f"DELETE FROM {at(self.path(table))} WHERE {where}")
+
+    def update(self, table: Table, values: Mapping[str, str], where: str) -> None:
+        """Set columns to expressions of SQL."""
+        assignments = ", ".join(f"{identifier(name)} = {value}" for name, value in values.items())
+        self._change(table, f"UPDATE {at(self.path(table))} SET {assignments} WHERE {where}")
+
+    def merge(self, table: Table, rows: DataFrame, actions: str) -> None:
+        """Merge rows by the table's key. `actions` are SQL's WHEN clauses."""
+        view = f"rotorwatch_{uuid.uuid4().hex}"
+        same = " AND ".join(f"stored.{name} <=> given.{name}" for name in table.key)
+        rows.createTempView(view)
+        try:
+            self._change(
+                table, f"MERGE INTO {at(self.path(table))} stored USING {view} given ON {same} {actions}"
+            )
+        finally:
+            self.spark.catalog.dropTempView(view)
+
+    def vacuum(self, table: Table) -> None:
+        self._change(table, f"VACUUM {at(self.path(table))}")
 
     def files(self, table: Table) -> DataFrame:
         """Return the `size` of each of the table's files, and its partition's values as text."""
-        files = DataFrame(self._snapshot(table).allFiles().toDF(), self.spark)
-        return files.select(
-            "size", *(F.col("partitionValues")[name].alias(name) for name in table.partition_by)
-        )
+        return table_files(self.spark, self.path(table), table.partition_by)
 
-    def _writer(self, table: Table, rows: DataFrame) -> DataFrameWriter:
+    def computed_once(self, rows: DataFrame) -> AbstractContextManager[DataFrame]:
+        """Keep rows as they are now, whatever the block writes. The caller holds the lock."""
+        return computed_once(rows, f"{self.results}/_scratch/rows")
+
+    def _save(self, table: Table, rows: DataFrame, mode: str, **options: str) -> None:
         self.create(table)
-        return conform(table, rows).write.format("delta").option("mergeSchema", "true")
+        with self._committing(table):
+            rows.write.format("delta").mode(mode).options(**options).save(self.path(table))
+
+    def _change(self, table: Table, statement: str) -> None:
+        with self._committing(table):
+            self.spark.sql(statement)
+
+    def _committing(self, table: Table) -> AbstractContextManager[None]:
+        """Every commit passes here. Feedback alone is written while another run holds the lake."""
+        if self._check_lock:
+            self._check_lock()
+        if table == ALARM_FEEDBACK:
+            return one_driver(self.spark, f"{self.results}/_feedback_claims", self.settings.storage)
+        return nullcontext()
 
     @contextmanager
     def lock(self) -> Iterator[None]:
         """Keep other writers of these results waiting. A holder may take the lock again."""
-        if self._locked:
+        if self._check_lock:
             yield
             return
-        with exclusive(*self.hadoop(f"{self.results}/_lock"), self.settings.storage.lock_wait_minutes * 60):
-            self._locked = True
+        with exclusive(self.spark, self.results, self.settings.storage) as self._check_lock:
             try:
                 yield
             finally:
-                self._locked = False
+                self._check_lock = None
 
 
 def _lacking(table: Table, stored: DataFrame) -> list[Column]:
@@ -170,50 +201,7 @@ def _declared(columns: Sequence[Column]) -> str:
 
 def collect(rows: DataFrame) -> pd.DataFrame:
     """Bring a small result to the driver, with its times and days in UTC whatever the machine's zone."""
-    return to_pandas(rows.toArrow())
-
-
-@contextmanager
-def cached(rows: DataFrame) -> Iterator[DataFrame]:
-    """Keep rows in memory inside the block. A write to a table that they come from drops them."""
-    try:
-        yield rows.persist()
-    finally:
-        rows.unpersist()
-
-
-def computed_once(rows: DataFrame) -> DataFrame:
-    """Return rows that are planned and computed once, whatever is then written to their sources.
-
-    They wait in a shuffle's files, which unlike a local checkpoint are made again if an executor is lost.
-    """
-    spark = rows.sparkSession
-    shuffled = rows.repartition(spark.sparkContext.defaultParallelism)._jdf
-    with _settings_sent_to_tasks(spark):
-        plain = shuffled.queryExecution().toRdd()
-    return DataFrame(spark._jsparkSession.internalCreateDataFrame(plain, shuffled.schema(), False), spark)
-
-
-@contextmanager
-def _settings_sent_to_tasks(spark: SparkSession) -> Iterator[None]:
-    """Spark does this for an action. Adaptive execution runs stages without one, on default settings."""
-    context = spark.sparkContext
-    settings = {key: value for key, value in spark.conf.getAll.items() if key.startswith("spark.sql.")}
-    before = {key: context.getLocalProperty(key) for key in settings}
-    try:
-        for key, value in settings.items():
-            context.setLocalProperty(key, value)
-        yield
-    finally:
-        for key, earlier in before.items():
-            context.setLocalProperty(key, earlier)  # type: ignore[arg-type]
-
-
-def together(spark: SparkSession, *tasks: Callable[[], object]) -> None:
-    """Run work on different tables side by side. Most of a small write is planning, on one core."""
-    with ThreadPoolExecutor() as pool:
-        for done in [pool.submit(inheritable_thread_target(spark)(task)) for task in tasks]:
-            done.result()
+    return to_pandas(download(rows))
 
 
 def conform(table: Table, rows: DataFrame) -> DataFrame:
@@ -229,7 +217,7 @@ def conform(table: Table, rows: DataFrame) -> DataFrame:
 
 
 def _absolute(root: str) -> str:
-    if re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+:/", root):
+    if is_uri(root):
         return root.rstrip("/")
     path = Path(root).expanduser().resolve()
     if not root.strip() or next(p for p in (path, *path.parents) if p.exists()).is_file():

@@ -1,7 +1,7 @@
 """How far each farm has got, and so which days and nights a run has to do."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -78,7 +78,9 @@ def find_backlog(
     """
     first_night = first_night or as_of
     versions = {f"{table.name}_version": lake.version(table) for table in (SCADA, EVENTS, REMOVALS)}
-    farms = collect(lake.read(FARMS).drop("turbines", "rated_power_kw").fillna(-1, "removals_version"))
+    farms = collect(
+        lake.read(FARMS).drop("turbines", "rated_power_kw", "unreported_since").fillna(-1, "removals_version")
+    )
     farms = farms[farms["farm_id"].isin(turbines["farm_id"])]
     for farm in farms[farms["as_of"] > as_of].itertuples():
         log.info(
@@ -151,15 +153,40 @@ def withdraw(lake: Lake, farms: Sequence[str]) -> None:
     lake.replace(FARMS, lake.frame(rows, FARMS.ddl()).coalesce(1), "true")
 
 
-def publish(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp, versions: dict[str, int]) -> None:
-    """Record the farms' night as complete. This one commit is what the views and the next run go by."""
+def publish(
+    lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp, versions: dict[str, int], to_report: bool
+) -> None:
+    """Record the farms' night as complete. This one commit is what the views and the next run go by.
+
+    With `to_report`, the nights' alarms count as new until `mark_reported`, whatever becomes of this run.
+    """
     farms = turbines.groupby("farm_id", as_index=False).agg(
         turbines=("turbine_id", "size"), rated_power_kw=("rated_power_kw", "sum"), night=("night", "min")
     )
     before = collect(lake.read(FARMS))
-    first = farms["farm_id"].map(dict(zip(before["farm_id"], before["first_as_of"], strict=True)))
+    earlier = farms[["farm_id"]].merge(before, "left", on="farm_id")
+    unreported = earlier["unreported_since"]
     rows = farms.assign(
-        as_of=as_of, first_as_of=first.astype(farms["night"].dtype).fillna(farms["night"]), **versions
+        as_of=as_of,
+        first_as_of=earlier["first_as_of"].fillna(farms["night"]),
+        unreported_since=unreported.where(unreported < farms["night"], farms["night"])
+        if to_report
+        else unreported,
+        **versions,
     )
     kept = before[~before["farm_id"].isin(farms["farm_id"])].to_dict("records")
     lake.replace(FARMS, lake.frame([*kept, *rows.to_dict("records")], FARMS.ddl()).coalesce(1), "true")
+
+
+def unreported_nights(lake: Lake, farms: Sequence[str]) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
+    """Return, for these farms or all, the first and last complete night that is still to be reported."""
+    chosen = one_of("farm_id", farms) if farms else "true"
+    rows = collect(lake.read(FARMS).where(f"{chosen} AND unreported_since <= as_of"))
+    return {row.farm_id: (row.unreported_since, row.as_of) for row in rows.itertuples()}
+
+
+def mark_reported(lake: Lake, farms: Collection[str]) -> None:
+    if farms:
+        rows = collect(lake.read(FARMS))
+        rows["unreported_since"] = rows["unreported_since"].mask(rows["farm_id"].isin(list(farms)))
+        lake.replace(FARMS, lake.frame(rows, FARMS.ddl()).coalesce(1), "true")

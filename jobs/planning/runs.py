@@ -14,6 +14,7 @@ import pandas as pd
 from ...udfs.core.errors import InputError
 from ..lake.storage import Lake
 from ..lake.tables.runs import RUNS
+from ..spark.kinds import describe_jobs
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +30,14 @@ class Run:
         self.run_id = new_id()
         self.stages: list[dict[str, Any]] = []
         self.first_nights: dict[str, pd.Timestamp] = {}  # by farm, the first night that this run judged
+        # By farm, the first and last night whose alarms are new: this run's, and earlier failed runs'.
+        self.reported_nights: dict[str, tuple[pd.Timestamp, pd.Timestamp]] = {}
+        self.warnings: list[str] = []
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            log.warning("Warning: %s", text)
 
     @contextmanager
     def stage(
@@ -41,7 +50,7 @@ class Run:
         row = self.stages[-1]
         night = "" if as_of is None else f" to {as_of:%Y-%m-%d}"
         log.info("%s%s%s", name, night, f": {turbines} turbine{'s' * (turbines != 1)}" if turbines else "")
-        self.lake.spark.sparkContext.setJobDescription(f"rotorwatch {name}")
+        describe_jobs(self.lake.spark, f"rotorwatch {name}")
         try:
             yield counts
             row["status"] = "succeeded"

@@ -15,8 +15,8 @@ from ...udfs.core.errors import InputError
 from ...udfs.core.turbine import DAY
 from ...udfs.reading.table import quoted
 from ..ingest.turbines import refresh_turbines
-from ..lake.sql_text import identifier, literal, one_of
-from ..lake.storage import Lake, collect, together
+from ..lake.sql_text import literal, one_of
+from ..lake.storage import Lake, collect
 from ..lake.surveys import filled_channels
 from ..lake.tables.alarms import ALARM_FEEDBACK, ALARMS, CASE_HISTORY, NOTICES
 from ..lake.tables.diagnoses import DIAGNOSES, DIAGNOSIS_HISTORY
@@ -24,6 +24,7 @@ from ..lake.tables.inputs import EVENTS, REMOVALS, SCADA, SCADA_NON_CHANNELS, TU
 from ..lake.tables.models import MODELS
 from ..lake.tables.runs import FARMS
 from ..lake.tables.schema import Table
+from ..spark.kinds import together
 from .scope import Scope
 from .steps import Extent, Step, all_results, derived_results, forget_channels, input_steps, later_results
 
@@ -209,9 +210,9 @@ def _apply(lake: Lake, steps: list[Step]) -> None:
     lake.bring_up_to_date(table := steps[0].table)
     for step in steps:
         if step.values:
-            lake.delta(table).update(step.where, {identifier(n): F.expr(v) for n, v in step.values.items()})
+            lake.update(table, step.values, step.where)
         else:
-            lake.delta(table).delete(step.where)
+            lake.delete(table, step.where)
 
 
 def _estimate_ratings_again(lake: Lake, scope: Scope) -> None:

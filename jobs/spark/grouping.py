@@ -17,6 +17,7 @@ from pyspark.sql import functions as F
 
 from ...udfs.learning.threads import limited_threads
 from .arrow import arrow_schema, to_arrow, to_pandas
+from .kinds import cores
 
 _BYTES_PER_BATCH = 1 << 20
 
@@ -63,8 +64,8 @@ def map_groups(
     """
     spark = roster.sparkSession
     keys: list[str] = [key for key in ("farm_id", "turbine_id") if key in roster.columns]
-    cores = spark.sparkContext.defaultParallelism
-    tasks = max(1, min(size, cores * math.ceil(size / per_task / cores)))
+    at_once = cores(spark)
+    tasks = max(1, min(size, at_once * math.ceil(size / per_task / at_once)))
     numbers = F.broadcast(roster.select(*keys, "_group"))
     stream = rows.join(numbers, keys, "inner").drop(*keys).withColumn("_is_row", F.lit(True))
     for name, attached in {"_roster": roster, **attachments}.items():
@@ -90,11 +91,8 @@ def map_groups(
         yield from _flush(pending)
 
     # Adaptive execution never merges partitions whose number was asked for.
-    return (
-        stream.repartition(tasks, slot)
-        .sortWithinPartitions("_group")
-        .mapInArrow(run, schema, profile=profile)
-    )
+    dealt = stream.repartition(tasks, slot).sortWithinPartitions("_group")
+    return dealt.mapInArrow(run, schema, profile=profile) if profile else dealt.mapInArrow(run, schema)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The Spark session: the caller's, spark-submit's, or a quiet one on this machine."""
+"""The Spark session: the caller's, spark-submit's, Spark Connect's, or a quiet one on this machine."""
 
 import os
 import re
@@ -8,23 +8,28 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.metadata import version
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-import pyspark
+from pyspark import SparkConf, SparkContext
+from pyspark.errors import AnalysisException, ParseException, PySparkException
 from pyspark.sql import SparkSession
+from pyspark.sql.pandas.utils import require_minimum_pandas_version, require_minimum_pyarrow_version
 
 from ...udfs.core.errors import InputError
 from ..settings import SparkSettings
+from .jars import cache_folder, delta_package, jar_cache, jar_properties
+from .kinds import first_line, is_connect, is_local, setting
 
+_EXTENSIONS = "spark.sql.extensions"
 _DELTA = {
-    "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+    _EXTENSIONS: "io.delta.sql.DeltaSparkSessionExtension",
     "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
 }
-# Results and speed depend on these, so they are set on a borrowed session too.
-_REQUIRED = {
-    "spark.sql.session.timeZone": "UTC",
+# Results depend on this, and speed and other readers on the next, so a borrowed session is given them too.
+_REQUIRED = {"spark.sql.session.timeZone": "UTC"}
+_PREFERRED = {
     "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
     "spark.sql.execution.arrow.pyspark.enabled": "true",
     # Under any lower limit Spark measures the batch after every row, which for columns of arrays takes
@@ -48,47 +53,88 @@ _log_path: Path | None = None
 def get_spark(settings: SparkSettings, short_lived: bool = False) -> SparkSession:
     """Return a session with Delta. `short_lived` trades the JVM's peak speed for a quicker start."""
     spark = SparkSession.getActiveSession()
-    if spark is None and "PYSPARK_GATEWAY_PORT" in os.environ:
-        spark = SparkSession.builder.config(map=_DELTA | settings.conf).getOrCreate()
+    if spark is None and (address := _remote(settings)):
+        spark = _connect(address, settings)
+    elif spark is None and "PYSPARK_GATEWAY_PORT" in os.environ:
+        spark = _create(settings.conf)
     return prepare(spark or _start(settings, short_lived))
 
 
 def prepare(spark: SparkSession) -> SparkSession:
-    """Check that a session has Delta, and give it the properties that results depend on."""
+    """Check that a session is supported and has Delta, and give it the properties that results depend on."""
+    package = delta_package(spark.version)
     try:
-        spark._jvm.org.apache.spark.util.Utils.classForName("io.delta.tables.DeltaTable", False, False)  # type: ignore[union-attr]
-        has_delta = "delta" in str(spark.conf.get("spark.sql.extensions", "")).lower()
-    except Exception:
-        has_delta = False
-    if not has_delta and "DATABRICKS_RUNTIME_VERSION" not in os.environ:
+        require_minimum_pyarrow_version()
+        require_minimum_pandas_version()
+    except ImportError as error:
+        raise InputError(f"{first_line(error)} Upgrade it with pip, as this pyspark needs.") from None
+    if not _has_delta(spark):
         properties = " ".join(f"--conf {key}={value}" for key, value in _DELTA.items())
         raise InputError(
-            f"This Spark session has no Delta Lake. Start it with --packages {delta_package()} {properties}, "
-            "or check that spark.jars names Delta's jars."
+            f"This Spark session has no Delta Lake. Start {'its server' if is_connect(spark) else 'it'} with "
+            f"--packages {package} {properties}, or check that spark.jars names Delta's jars."
         )
     for key, value in _REQUIRED.items():
         spark.conf.set(key, value)
+    for key, value in _PREFERRED.items():
+        _set_if_allowed(spark, key, value)
     return spark
+
+
+def _has_delta(spark: SparkSession) -> bool:
+    """Only Delta's parser knows VACUUM, and this one gets no further than looking for its table."""
+    try:
+        spark.sql("VACUUM rotorwatch_has_no_such_schema.nor_this_table DRY RUN")
+    except ParseException:
+        return False
+    except AnalysisException:
+        return True
+    except Exception as error:
+        if "DeltaCatalog" not in str(error):
+            raise
+        return False
+    return True
+
+
+def _set_if_allowed(spark: SparkSession, key: str, value: str) -> None:
+    """Managed runtimes refuse most properties."""
+    with suppress(PySparkException):
+        spark.conf.set(key, value)
 
 
 @contextmanager
 def generating_code(spark: SparkSession) -> Iterator[None]:
     """Compile expressions even in a short-lived session, for work that has many of them for each row."""
-    before = str(spark.conf.get(_CODE_MODE))
-    spark.conf.set(_CODE_MODE, "FALLBACK")
+    before = setting(spark, _CODE_MODE, "FALLBACK")
+    _set_if_allowed(spark, _CODE_MODE, "FALLBACK")
     try:
         yield
     finally:
-        spark.conf.set(_CODE_MODE, before)
+        _set_if_allowed(spark, _CODE_MODE, before)
 
 
-def is_local(master: str) -> bool:
-    return master.split("[")[0] == "local"
+def _remote(settings: SparkSettings) -> str | None:
+    return settings.conf.get("spark.remote") or os.environ.get("SPARK_REMOTE")
 
 
-def delta_package() -> str:
-    spark_line = ".".join(pyspark.__version__.split(".")[:2])
-    return f"io.delta:delta-spark_{spark_line}_2.13:{version('delta-spark')}"
+def _connect(address: str, settings: SparkSettings) -> SparkSession:
+    server = address.split(";")[0]  # a token may follow
+    try:
+        return SparkSession.builder.config(map=settings.conf | {"spark.remote": address}).getOrCreate()
+    except ImportError as error:
+        raise InputError(
+            f"Spark Connect ({server}) needs more packages: {first_line(error)} Install rotorwatch[connect]."
+        ) from None
+
+
+def _create(properties: dict[str, Any]) -> SparkSession:
+    """Create a session with Delta beside the extensions that the cluster's own configuration names."""
+    launch = SparkConf(loadDefaults=False).setAll([(key, str(value)) for key, value in properties.items()])
+    # Only a JVM that has started knows spark-defaults.conf and spark-submit's arguments.
+    SparkContext._ensure_initialized(conf=launch)
+    named = [*SparkConf().get(_EXTENSIONS, "").split(","), _DELTA[_EXTENSIONS]]
+    extensions = ",".join(dict.fromkeys(filter(None, map(str.strip, named))))
+    return SparkSession.builder.config(map=_DELTA | properties | {_EXTENSIONS: extensions}).getOrCreate()
 
 
 def spark_log() -> Path | None:
@@ -96,32 +142,11 @@ def spark_log() -> Path | None:
     return _log_path
 
 
-def cached_jars() -> list[Path]:
-    """Return the fetched jars that Spark does not ship itself; none before the first start."""
-    if not (_jar_cache() / "complete").exists():
-        return []
-    shipped = {_artifact(jar.name) for jar in (Path(pyspark.__file__).parent / "jars").glob("*.jar")}
-    fetched = sorted((_jar_cache() / "jars").glob("*.jar"))
-    return [jar for jar in fetched if _artifact(jar.name.partition("_")[2]) not in shipped]
-
-
-def _artifact(file_name: str) -> str:
-    return re.split(r"-\d", file_name)[0]
-
-
-def _cache() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rotorwatch"
-
-
-def _jar_cache() -> Path:
-    return _cache() / delta_package().replace(":", "_")
-
-
 def _start(settings: SparkSettings, short_lived: bool) -> SparkSession:
     global _log_path
     _require_java()
-    _jar_cache().mkdir(parents=True, exist_ok=True)
-    properties = _DELTA | {
+    jar_cache().mkdir(parents=True, exist_ok=True)
+    properties = {
         "spark.app.name": "rotorwatch",
         "spark.master": settings.master or "local[*]",
         "spark.driver.memory": settings.driver_memory,
@@ -132,7 +157,7 @@ def _start(settings: SparkSettings, short_lived: bool) -> SparkSession:
     if local:
         properties |= _local_properties(short_lived)
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
-    properties |= _jar_properties(settings, local)
+    properties |= jar_properties(settings, local)
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     # The JVM can name files only in its locale's character set, and a farm's id names a folder.
     if "utf" not in (os.environ.get("LC_ALL") or os.environ.get("LC_CTYPE") or os.getenv("LANG", "")).lower():
@@ -140,7 +165,7 @@ def _start(settings: SparkSettings, short_lived: bool) -> SparkSession:
     _log_path = _new_log()
     try:
         with _output_to(_log_path):
-            spark = SparkSession.builder.config(map=properties | settings.conf).getOrCreate()
+            spark = _create(properties | settings.conf)
     except Exception as error:
         log = _log_path.read_text(errors="replace")
         if "unresolved dependency" in log:
@@ -150,7 +175,7 @@ def _start(settings: SparkSettings, short_lived: bool) -> SparkSession:
             ) from None
         raise RuntimeError(f"Spark did not start: {error}\n{log[-2000:]}") from error
     if "spark.jars.packages" in properties:
-        (_jar_cache() / "complete").touch()
+        (jar_cache() / "complete").touch()
     return spark
 
 
@@ -173,25 +198,6 @@ def _local_properties(short_lived: bool) -> dict[str, str]:
     } | (_LITTLE_DATA if short_lived else {})
 
 
-def _jar_properties(settings: SparkSettings, local: bool) -> dict[str, str]:
-    jars = [jar for entry in settings.jars for jar in _jars_at(Path(entry).expanduser())] or cached_jars()
-    if jars and local:
-        return {"spark.driver.extraClassPath": os.pathsep.join(map(str, jars))}
-    if jars:
-        return {"spark.jars": ",".join(map(str, jars))}
-    properties = {"spark.jars.packages": delta_package(), "spark.jars.ivy": str(_jar_cache())}
-    if settings.repository:
-        os.environ["DEFAULT_ARTIFACT_REPOSITORY"] = settings.repository
-    return properties
-
-
-def _jars_at(path: Path) -> list[Path]:
-    jars = sorted(path.glob("*.jar")) if path.is_dir() else [path]
-    if not jars or not jars[0].is_file():
-        raise InputError(f"spark.jars: there is no jar at {path}. Name jar files, or folders that hold them.")
-    return [jar.resolve() for jar in jars]
-
-
 def _require_java() -> None:
     home = os.environ.get("JAVA_HOME")
     java = shutil.which("java", path=str(Path(home) / "bin") if home else None)
@@ -205,7 +211,7 @@ def _require_java() -> None:
 
 
 def _new_log(keep: int = 20) -> Path:
-    folder = _cache() / "logs"
+    folder = cache_folder() / "logs"
     folder.mkdir(exist_ok=True)
     for old in sorted(folder.glob("spark-*.log"))[:-keep]:
         old.unlink(missing_ok=True)

@@ -19,7 +19,7 @@ from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import VALUE_REASONS
 from ..feedback import verdicts
 from ..lake.sql_text import days_between, literal, one_of
-from ..lake.storage import Lake, computed_once, together
+from ..lake.storage import Lake
 from ..lake.tables.alarms import (
     ALARMS,
     CASE_HISTORY,
@@ -34,6 +34,7 @@ from ..lake.tables.schema import Table
 from ..planning.roster import KEY, events_before, farm_roster
 from ..settings import Settings
 from ..spark.grouping import Group, map_groups
+from ..spark.kinds import together
 from .models import current_models, latest_attempts
 from .similarity import nearest
 
@@ -82,7 +83,14 @@ def judge_farms(
     roster = farm_roster(lake, farms)
     rows = scores.select(*KEY, *SCORE_COLUMNS)
     work = partial(_judge, settings, pd.date_range(first, last), dict(rescored_from))
-    judged = computed_once(map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5))
+    groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5)
+    with lake.computed_once(groups) as judged:
+        _write(lake, judged, here, first, counted_from)
+
+
+def _write(
+    lake: Lake, judged: DataFrame, here: str, first: pd.Timestamp, counted_from: Mapping[str, pd.Timestamp]
+) -> None:
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
     changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
     alarms, notices = _latest_cases(history)

@@ -5,6 +5,7 @@ from pyspark.sql import Window
 from pyspark.sql import functions as F
 
 from ...udfs.core.turbine import DAY
+from ..lake.locking.holding import LEASE_TABLE
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables import TABLES
@@ -14,6 +15,7 @@ from ..lake.tables.inputs import SCADA
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES
 from ..lake.tables.runs import FARMS, RUNS
 from ..lake.tables.schema import Table
+from ..spark.delta_log import at, table_properties
 
 _SMALL_FILE_BYTES = 32 << 20
 _MOST_SMALL_FILES = 4  # in a partition, before it is rewritten
@@ -45,7 +47,9 @@ def maintain(lake: Lake) -> dict[str, int]:
     # Delta keeps a week of old versions, so in a younger lake there is nothing to delete.
     if pd.notna(first_run) and pd.Timestamp.now("UTC") - first_run > 7 * DAY:
         for table in filter(lake.exists, TABLES):
-            lake.delta(table).vacuum()
+            lake.vacuum(table)
+        if table_properties(lake.spark, lease := f"{lake.results}/{LEASE_TABLE}") is not None:
+            lake.spark.sql(f"VACUUM {at(lease)}")
     return counts
 
 
@@ -61,7 +65,7 @@ def _drop_old_months(lake: Lake, table: Table, files: pd.DataFrame, farms: pd.Da
     ]
     months = lake.read(table).where(" OR ".join(terms)).select("month").distinct().count() if terms else 0
     if months:
-        lake.delta(table).delete(" OR ".join(terms))
+        lake.delete(table, " OR ".join(terms))
     return months
 
 
@@ -88,5 +92,4 @@ def _drop_old_models(lake: Lake) -> None:
     versions = lake.read(MODELS).withColumn("newer", F.count_if(F.col("status") == "trained").over(newer))
     old = versions.where(f"newer >= {lake.settings.storage.keep_model_versions}").select(*MODELS.key)
     if not old.isEmpty():
-        match = " AND ".join(f"m.{name} <=> old.{name}" for name in MODELS.key)
-        lake.delta(MODELS).alias("m").merge(old.alias("old"), match).whenMatchedDelete().execute()
+        lake.merge(MODELS, old, "WHEN MATCHED THEN DELETE")

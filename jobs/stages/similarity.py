@@ -22,11 +22,13 @@ from ...udfs.tasks.comparing import (
     variable_sets,
 )
 from ..lake.sql_text import literal, one_of
-from ..lake.storage import Lake, cached, collect, computed_once
+from ..lake.storage import Lake, collect
 from ..lake.tables.models import DATA_QUALITY, SIMILARITY, SIMILARITY_VARIABLES
 from ..planning.roster import KEY, Roster, map_turbines
 from ..settings import Settings
 from ..spark.grouping import Group
+from ..spark.keeping import cached
+from ..spark.kinds import cores
 
 _PAIR = ["farm_id", "turbine_id", "neighbour_id"]
 _SERIES = (
@@ -74,16 +76,19 @@ def compare_turbines(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp) ->
             "farm_id string, turbine_type string, variable_set string, variable string",
         )
         needed = wanted.select(*PEERS, F.col("variable").alias("series_of")).distinct()
-        tss = computed_once(
+        pairs = (
             needed.join(series, [*PEERS, "series_of"], "left")
-            .repartition(lake.spark.sparkContext.defaultParallelism * 2, *PEERS, "series_of")
+            .repartition(cores(lake.spark) * 2, *PEERS, "series_of")
             .groupBy(*PEERS, "series_of")
             .applyInPandas(lambda rows: _tss(rows, members, min_overlap), _TSS)
         )
-        lake.replace(SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where)
-        by_set = tss.join(F.broadcast(wanted), [*PEERS, "variable"], "inner").groupBy(*PEERS, "variable_set")
-        gammas = by_set.applyInPandas(lambda rows: _gamma(rows, sets), _GAMMA)
-        lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where)
+        with lake.computed_once(pairs) as tss:
+            lake.replace(SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where)
+            by_set = tss.join(F.broadcast(wanted), [*PEERS, "variable"], "inner").groupBy(
+                *PEERS, "variable_set"
+            )
+            gammas = by_set.applyInPandas(lambda rows: _gamma(rows, sets), _GAMMA)
+            lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where)
     return len(roster)
 
 

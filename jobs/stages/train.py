@@ -22,9 +22,9 @@ from ..lake.tables.alarms import ALARMS, NOTICES
 from ..lake.tables.models import MODELS
 from ..planning.roster import KEY, Roster, events_before, map_turbines
 from ..settings import Settings
-from ..spark.devices import task_gpu, training_profile
+from ..spark.devices import executors_have_gpus, task_gpu, training_profile
 from ..spark.grouping import Group
-from ..spark.session import is_local
+from ..spark.kinds import is_local, setting
 from .models import MODEL_COLUMNS, current_models
 from .similarity import nearest
 
@@ -36,6 +36,7 @@ class _TrainingRun:
     settings: Settings
     as_of: pd.Timestamp
     local: bool
+    executors_have_gpus: bool
 
 
 def unfinished(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp, again: bool) -> list[pd.DataFrame]:
@@ -65,7 +66,9 @@ def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, a
     that borrow from similar turbines combine what was learned.
     """
     training = lake.settings.training
-    night = _TrainingRun(lake.settings, as_of, is_local(str(lake.spark.sparkContext.master)))
+    night = _TrainingRun(
+        lake.settings, as_of, is_local(setting(lake.spark, "spark.master")), executors_have_gpus(lake.spark)
+    )
     for combining, due in zip((False, True), steps, strict=True):
         pending = due.assign(start=as_of - training.days * DAY)
         for first in range(0, len(pending), training.turbines_per_commit):
@@ -150,11 +153,12 @@ def _training(run: _TrainingRun, group: Group, screened: Screened) -> tuple[Trai
 
 
 def _fit(run: _TrainingRun, group: Group, screened: Screened) -> pd.DataFrame:
-    device = choose_device(run.settings.training.device, task_gpu(), run.local)
+    address = task_gpu(or_executors=run.executors_have_gpus and run.settings.training.device != "cpu")
+    device = choose_device(run.settings.training.device, address, run.local)
     if run.settings.training.feeder == "petastorm":
         petastorm_reader()
     training, detectors = _training(run, group, screened)
-    return training.fit(detectors, device).assign(gpu_address=task_gpu())
+    return training.fit(detectors, device).assign(gpu_address=address)
 
 
 def _combine(run: _TrainingRun, group: Group, screened: Screened) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from pathlib import Path
 import pyspark
 import pytest
 
-from rotorwatch.jobs.spark.session import cached_jars
+from rotorwatch.jobs.spark.jars import cached_jars
 from support.fleet import day
 from support.lakes import assert_same_results, rows
 from support.processes import assert_succeeds, descendants, night_options, started, wait_until

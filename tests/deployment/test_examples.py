@@ -11,7 +11,7 @@ import yaml
 
 from rotorwatch.jobs.cli import app
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.jobs.spark.session import delta_package
+from rotorwatch.jobs.spark.jars import delta_package
 from support.shared import CHECKOUT
 
 DEPLOY = CHECKOUT / "conf" / "deploy"

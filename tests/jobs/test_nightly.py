@@ -100,3 +100,19 @@ def test_cuda_with_no_gpu_is_refused_and_the_failure_recorded(lake, copy_of, cli
     assert "training.device is cuda, but torch finds no GPU" in error
     assert copy.read(RUNS).where("stage = 'train' AND status = 'failed'").count() == 1
     assert rows(copy, "models")["weights"].equals(rows(lake, "models")["weights"])
+
+
+def test_alarms_are_reported_until_a_run_succeeds(story, copy_of, cli, tmp_path):
+    lake = copy_of(story(QUIET))
+    night = ["nightly", "--json", "--lake", lake.root, "--config", settings_file(lake.settings, tmp_path)]
+
+    def run(*options):
+        code, out, _ = cli(*night, "--as-of", day(LAST), *options)
+        summary = json.loads(out)
+        return code, summary["status"], summary["error"], [alarm["turbine_id"] for alarm in summary["alarms"]]
+
+    code, status, error, alarms = run("--set", f"sources=[{{table: {tmp_path}/absent}}]")
+    assert (code, status, alarms) == (2, "failed", ["T02"])
+    assert "no Delta table at" in error
+    assert run() == (0, "succeeded", None, ["T02"])
+    assert run() == (0, "succeeded", None, [])

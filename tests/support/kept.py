@@ -30,5 +30,6 @@ def kept(name, build):
     folder = _folder() / name
     if not folder.exists():
         build(unfinished := folder.with_name(uuid.uuid4().hex))
-        unfinished.rename(folder)
+        if not folder.exists():  # another process may have built it meanwhile
+            unfinished.rename(folder)
     return folder

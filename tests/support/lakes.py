@@ -21,7 +21,7 @@ RESULTS = (
     "case_history",
     "turbine_health",
 )
-_INCIDENTAL = ["cpu_seconds", "gpu_address"]
+_INCIDENTAL = ["cpu_seconds", "gpu_address", "device_warning"]
 
 
 def settings_file(settings, folder) -> Path:

@@ -1,9 +1,12 @@
 """How training rows reach a network: straight from Arrow's memory, or streamed by Petastorm."""
 
+import fcntl
+import os
+import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -14,6 +17,7 @@ import pyarrow.parquet as pq
 from ..core.errors import InputError
 
 BLOCK_ROWS = 65_536
+_PREFIX, _STAGED = "rotorwatch-feed-", "rows.parquet"
 Block = dict[str, np.ndarray]
 
 
@@ -29,20 +33,45 @@ def open_feed(arrays: Mapping[str, np.ndarray], feeder: str, block_rows: int = B
         yield _MemoryFeed(arrays, block_rows)
         return
     make_batch_reader = petastorm_reader()
-    # Spark points a task's temporary folder at the executor's scratch space, which it removes on exit.
-    with tempfile.TemporaryDirectory(prefix="rotorwatch-feed-") as folder, warnings.catch_warnings():
+    with _staging_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
         staged = {
             f"{name}_{position}": column
             for name, array in arrays.items()
             for position, column in enumerate(array.reshape(len(array), -1).T)
         }
-        pq.write_table(pa.table(staged), Path(folder) / "rows.parquet", row_group_size=block_rows)
+        pq.write_table(pa.table(staged), folder / _STAGED, row_group_size=block_rows)
         # One reader thread and no shuffling keep the rows in order.
         with make_batch_reader(
-            Path(folder).as_uri(), reader_pool_type="dummy", shuffle_row_groups=False, num_epochs=1
+            folder.as_uri(), reader_pool_type="dummy", shuffle_row_groups=False, num_epochs=1
         ) as reader:
             yield _PetastormFeed(reader, {name: array.shape[1:] for name, array in arrays.items()})
+
+
+@contextmanager
+def _staging_folder() -> Iterator[Path]:
+    """Yield a folder in the executor's scratch space, which Spark removes. Killed tasks' folders go first."""
+    scratch = os.environ.get("SPARK_LOCAL_DIRS", "").split(",")[0]
+    parent = Path(scratch if scratch and Path(scratch).is_dir() else tempfile.gettempdir())
+    # A folder is locked before it holds rows, so one with rows and no lock has lost its task.
+    for staged in parent.glob(f"{_PREFIX}*/{_STAGED}"):
+        with suppress(OSError), _locked(staged.parent):
+            shutil.rmtree(staged.parent)
+    with (
+        tempfile.TemporaryDirectory(prefix=_PREFIX, dir=parent, ignore_cleanup_errors=True) as name,
+        _locked(Path(name)),
+    ):
+        yield Path(name).absolute()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield
+    finally:
+        os.close(handle)
 
 
 def petastorm_reader() -> Any:

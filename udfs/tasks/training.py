@@ -17,6 +17,7 @@ from ..core.model import Model
 from ..core.turbine import DAY, TurbineData
 from ..detectors import DETECTORS
 from ..detectors.base import Detector, Peer
+from ..learning.devices import Device, instead_of_a_gpu
 from ..learning.exclusion import healthy_history, unhealthy_periods
 from ..learning.history import production_days
 from ..learning.power_curve import with_todays_anemometer, without_icing
@@ -70,12 +71,21 @@ class Training:
             history = with_todays_anemometer(history, changed.max())
         return as_it_is_now(without_icing(history), self.changes, self.settings.alarms.repair_step)
 
-    def fit(self, detectors: Sequence[str], device: str = "cpu") -> pd.DataFrame:
-        rows = []
-        for name in detectors:
-            detector = make_detector(name, self.settings, device)
-            rows.append(self._attempt(detector, partial(detector.fit, self.healthy), _role(name, False)))
-        return self._model_rows(rows).assign(device=device)
+    def fit(self, detectors: Sequence[str], device: Device) -> pd.DataFrame:
+        return self._model_rows([self._fit(name, device) for name in detectors])
+
+    def _fit(self, name: str, device: Device) -> dict[str, Any]:
+        detector = make_detector(name, self.settings, device.name)
+        row = self._attempt(detector, partial(detector.fit, self.healthy), _role(name, False))
+        if row["status"] == "failed" and device.name != "cpu":
+            # What the CPU can train was the GPU's failure, and not the turbine's.
+            again = self._fit(name, Device())
+            if again["status"] != "failed":
+                cause = f"training failed on the GPU ({row['reason']})"
+                return again | {
+                    "device_warning": instead_of_a_gpu(self.settings.training.device, cause).warning
+                }
+        return row | {"device": device.name, "device_warning": device.warning}
 
     def combine(self, detectors: Sequence[str], sources: Iterable[Row], previous: str | None) -> pd.DataFrame:
         """`sources` are `own` models with their `neighbour_id`, `neighbour_rank` and JSON of `gamma`.

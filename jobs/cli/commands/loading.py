@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ...settings import load_settings
-from ..options import DEFAULT_LAKE, ConfigOption, LakeOption, SetOption, connect
+from ..options import DEFAULT_LAKE, ConfigOption, LakeOption, SetOption, connect, may_exist
 
 FarmOption = Annotated[
     str | None, typer.Option("--farm", metavar="ID", help="The farm that the files belong to.")
@@ -31,7 +31,7 @@ def init(
     from ..output import printable
 
     known = []
-    if not events and (":/" in lake or (Path(lake).expanduser() / "scada").is_dir()):
+    if not events and may_exist(f"{lake}/scada", settings):
         from ...ingest.channels import known_channels
 
         known = known_channels(connect(lake, settings))

@@ -1,4 +1,4 @@
-"""The `nightly` command, and its single single_stage."""
+"""The `nightly` command, and its single stages."""
 
 import json
 import sys
@@ -41,14 +41,16 @@ def nightly(
 ) -> None:
     """Pull the configured sources, run every stage that is due, and print the turbines by rank."""
     opened = open_for_night(lake, config, overrides, as_of)
-    from ...nightly import nightly as run_night
+    from ...nightly import run_night
     from ..summary import print_ranking, summarise
 
-    run = run_night(opened, as_of, farms or ())
-    if as_json:
-        print(json.dumps(summarise(run), ensure_ascii=False))
-    else:
-        print_ranking(opened, sys.stdout)
+    def tell(run: "Run", error: Exception | None) -> None:
+        if as_json:
+            print(json.dumps(summarise(run, error), ensure_ascii=False), flush=True)
+        elif error is None or run.reported_nights:
+            print_ranking(opened, sys.stdout)
+
+    run_night(opened, as_of, farms or (), tell)
 
 
 def similarity(

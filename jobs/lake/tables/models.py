@@ -89,7 +89,7 @@ MODELS = Table(
         ("period_end", "date", "Last day of the history."),
         ("production_days", "int", "Days of the history with normal production."),
         ("device", "string", "Where it was trained: cpu, or cuda and a number."),
-        ("gpu_address", "string", "The GPU that Spark gave the task, if any."),
+        ("gpu_address", "string", "The GPU that Spark gave the task or its executor, if any."),
         ("cpu_seconds", "double", "Processor time that training took."),
         ("inputs", "string", "JSON: the input channels for each signal."),
         ("metrics", "string", "JSON: validation metrics for each signal."),
@@ -102,6 +102,7 @@ MODELS = Table(
             "JSON: its daily residuals before training, and its drift from the first model.",
         ),
         ("weights", "binary", "The arrays, in the safetensors format."),
+        ("device_warning", "string", "Why it was trained on the CPU though its executor should have a GPU."),
     ),
 )
 

@@ -15,6 +15,7 @@ FARMS = Table(
         ("scada_version", "bigint", "The version of scada that the night read."),
         ("events_version", "bigint", "The version of events that the night read."),
         ("removals_version", "bigint", "The version of removals that the night read."),
+        ("unreported_since", "timestamp", "The first night whose alarms no successful nightly has reported."),
     ),
 )
 

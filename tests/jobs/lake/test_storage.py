@@ -1,27 +1,23 @@
-import pyarrow as pa
-import pytest
-from pyspark import TaskContext
+from deltalake import DeltaTable
 
-from rotorwatch.jobs.lake.storage import computed_once
-
-BATCH_LIMIT, ADAPTIVE = "spark.sql.execution.arrow.maxBytesPerBatch", "spark.sql.adaptive.enabled"
+from rotorwatch.jobs.lake.tables.runs import FARMS
 
 
-@pytest.fixture(params=["true", "false"], ids=["adaptive", "not adaptive"])
-def session(spark, request):
-    before = spark.conf.get(ADAPTIVE)
-    spark.conf.set(ADAPTIVE, request.param)
-    yield spark
-    spark.conf.set(ADAPTIVE, before)
-
-
-def test_rows_that_are_computed_once_are_computed_under_the_sessions_settings(session):
-    key = BATCH_LIMIT
-
-    def seen(batches):
-        for _ in batches:
-            yield pa.record_batch({"value": pa.array([TaskContext.get().getLocalProperty(key)], pa.string())})
-
-    rows = computed_once(session.range(0, 1, 1, 1).mapInArrow(seen, "value string"))
-    assert [row["value"] for row in rows.collect()] == [session.conf.get(key)]
-    assert session.sparkContext.getLocalProperty(key) is None
+def test_a_sessions_defaults_do_not_make_tables_that_need_a_newer_reader(spark, new_lake):
+    defaults = {
+        "enableDeletionVectors": "true",
+        "columnMapping.mode": "name",
+        "checkpointPolicy": "v2",
+        "minReaderVersion": "3",
+        "minWriterVersion": "7",
+    }
+    keys = {f"spark.databricks.delta.properties.defaults.{name}": value for name, value in defaults.items()}
+    lake = new_lake()
+    try:
+        for key, value in keys.items():
+            spark.conf.set(key, value)
+        lake.append(FARMS, lake.frame([{"farm_id": "a"}], FARMS.ddl()))
+    finally:
+        for key in keys:
+            spark.conf.unset(key)
+    assert DeltaTable(lake.path(FARMS)).protocol().min_reader_version == 1

@@ -39,7 +39,7 @@ def test_the_demo_names_the_faults_of_turbines_that_it_never_learned_from(demo_l
 @pytest.mark.slow
 def test_a_run_that_died_between_its_writes_is_made_good_without_training_again(demo_lake, copy_of):
     lake = copy_of(demo_lake)
-    lake.delta(DIAGNOSIS_HISTORY).delete("turbine_id != 'T05'")
+    lake.delete(DIAGNOSIS_HISTORY, "turbine_id != 'T05'")
     (stage,) = single_stage.classify(lake).stages
     assert json.loads(stage["counts"])["trained"] == 0
     for name in ("diagnoses", "diagnosis_history"):

@@ -1,6 +1,8 @@
 """The feeders. `make test-slow` runs the tests marked `petastorm` in that extra's own environment."""
 
 import json
+import subprocess
+import sys
 import tempfile
 from importlib.util import find_spec
 
@@ -32,6 +34,19 @@ def test_every_epoch_has_every_row_in_time_order_and_nothing_is_left_behind(feed
             for name, array in arrays.items():
                 np.testing.assert_array_equal(np.concatenate([block[name] for block in blocks]), array)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.petastorm
+def test_a_killed_tasks_rows_are_removed_by_the_next_and_a_running_ones_are_not(tmp_path, monkeypatch):
+    monkeypatch.setenv("SPARK_LOCAL_DIRS", str(tmp_path))
+    arrays = {"x": np.ones(3)}
+    dying = f"import os, numpy\nfrom {open_feed.__module__} import open_feed\n"
+    dying += "with open_feed({'x': numpy.ones(3)}, 'petastorm'): os._exit(0)"
+    subprocess.run([sys.executable, "-c", dying], check=True)
+    (left,) = tmp_path.iterdir()
+    with open_feed(arrays, "petastorm"), open_feed(arrays, "petastorm"):
+        assert not left.exists()
+        assert len(list(tmp_path.glob("*/rows.parquet"))) == 2
 
 
 @pytest.mark.skipif(find_spec("petastorm") is not None, reason="Petastorm is installed")

@@ -14,7 +14,7 @@ def data():
 
 def test_a_days_residual_is_split_by_load_and_its_hottest_two_hours_are_found(data):
     # The first day is calm until noon and then at full load. The second is calm.
-    power = np.r_[np.full(72, 200), np.full(72, 2000), np.full(144, 200)]
+    power = np.r_[np.full(72, 300), np.full(72, 2000), np.full(144, 300)]
     residual = np.where(power > 1000, 6.0, 1.0)
     residual[200:206] = 21
     figures = conditional_residuals(changed(data, power=power), residual.reshape(2, 144, 1))

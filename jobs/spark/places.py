@@ -1,0 +1,143 @@
+"""Files and folders as the cluster sees them: through Hadoop, or else through DataFrames."""
+
+import re
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import unquote
+
+from pyspark.errors import AnalysisException
+from pyspark.sql import DataFrame, SparkSession
+
+from ...udfs.reading.files.paths import Found, is_hidden
+from .delta_log import is_absence, table_state
+from .kinds import jvm
+
+
+def is_uri(text: str) -> bool:
+    return re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+:/", text) is not None
+
+
+def escaped(path: str) -> str:
+    """Spark would take these characters of a name for a pattern."""
+    return re.sub(r"([\\*?\[\]{}])", r"\\\1", path)
+
+
+def places(spark: SparkSession) -> "HadoopPlaces | FramePlaces":
+    return FramePlaces(spark) if jvm(spark) is None else HadoopPlaces(spark)
+
+
+def is_default_local(spark: SparkSession) -> bool:
+    """Say whether a path with no scheme is known to be on this machine's disk."""
+    files = places(spark)
+    return isinstance(files, HadoopPlaces) and files.local_path("/") is not None
+
+
+class HadoopPlaces:
+    def __init__(self, spark: SparkSession) -> None:
+        self._spark = spark
+
+    def _open(self, path: str) -> tuple[Any, Any]:
+        place = self._spark._jvm.org.apache.hadoop.fs.Path(path)  # type: ignore[union-attr]
+        return place.getFileSystem(self._spark._jsparkSession.sessionState().newHadoopConf()), place
+
+    def local_path(self, path: str) -> str | None:
+        """Return the path on this machine's disk, if that is where the place is."""
+        system, place = self._open(path)
+        return place.toUri().getPath() if system.getUri().getScheme() == "file" else None
+
+    def is_same(self, one: str, other: str) -> bool:
+        first, second = (system.makeQualified(place) for system, place in map(self._open, (one, other)))
+        return first.equals(second)
+
+    def exists(self, path: str) -> bool:
+        system, place = self._open(path)
+        return system.exists(place)
+
+    def names(self, folder: str) -> list[str]:
+        system, place = self._open(folder)
+        entries = system.listStatus(place) if system.exists(place) else []
+        return sorted(entry.getPath().getName() for entry in entries)
+
+    def touch(self, path: str) -> None:
+        system, place = self._open(path)
+        system.create(place, True).close()
+
+    def delete(self, path: str) -> None:
+        system, place = self._open(path)
+        system.delete(place, True)
+
+    def find(self, text: str) -> list[Found]:
+        """Return the files and Delta tables that a path or glob holds."""
+
+        def below(status: Any, is_named: bool) -> Iterator[Found]:
+            path = status.getPath().toString()
+            if not status.isDirectory():
+                yield Found(path, status.getLen(), is_named)
+            elif self.exists(f"{path}/_delta_log"):
+                yield Found(path, is_table=True)
+            else:
+                for entry in system.listStatus(status.getPath()):
+                    if not is_hidden(entry.getPath().getName()):
+                        yield from below(entry, False)
+
+        system, place = self._open(text)
+        is_named = system.exists(place)
+        matches = [system.getFileStatus(place)] if is_named else system.globStatus(place) or []
+        return [entry for status in matches for entry in below(status, is_named)]
+
+
+class FramePlaces:
+    """Spark's readers see no empty file, and none whose name starts with a dot or an underscore."""
+
+    def __init__(self, spark: SparkSession) -> None:
+        self._spark = spark
+
+    def _files(self, pattern: str) -> dict[str, int]:
+        reader = self._spark.read.format("binaryFile").option("recursiveFileLookup", "true")
+        try:
+            files: DataFrame = reader.load(pattern).selectExpr("_metadata.file_path", "length")
+            return {unquote(path): size for path, size in files.collect() if size}
+        except AnalysisException as error:
+            if is_absence(error):
+                return {}
+            raise
+
+    def is_same(self, one: str, other: str) -> bool:
+        return _ends_alike(one, other) or _ends_alike(other, one)
+
+    def exists(self, path: str) -> bool:
+        return bool(self._files(escaped(path)))
+
+    def names(self, folder: str) -> list[str]:
+        prefix = f"{_bare(folder)}/"
+        return sorted(
+            {_bare(path).removeprefix(prefix).split("/")[0] for path in self._files(escaped(folder))}
+        )
+
+    def delete(self, path: str) -> None:
+        """The folder itself stays, with nothing to read in it."""
+        self._spark.range(0).selectExpr("''").write.mode("overwrite").text(path)
+
+    def find(self, text: str) -> list[Found]:
+        if table_state(self._spark, text):
+            return [Found(text, is_table=True)]
+        files = self._files(escaped(text)) or self._files(text)
+        folders = {re.sub(r"(/[^/]+=[^/]*)*/[^/]+$", "", path) for path in files if path.endswith(".parquet")}
+        tables = [folder for folder in sorted(folders) if table_state(self._spark, folder)]
+        return [Found(table, is_table=True) for table in tables] + [
+            Found(path, size, _ends_alike(path, text))
+            for path, size in files.items()
+            if not is_hidden(PurePosixPath(path).name) and not any(path.startswith(f"{t}/") for t in tables)
+        ]
+
+
+def _bare(path: str) -> str:
+    return re.sub(r"^[a-zA-Z][a-zA-Z0-9+.-]+:(//[^/]*)?", "", path).rstrip("/")
+
+
+def _ends_alike(full: str, given: str) -> bool:
+    """Say whether `given`, which may leave out the file system or its host, names the place `full`."""
+    return _bare(full) == _bare(given) and full.startswith(
+        given.rstrip("/").removesuffix(_bare(given)).rstrip("/")
+    )
