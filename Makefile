@@ -6,7 +6,9 @@ LAYOUT := .build/layout
 # Without cached bytecode, every Spark worker compiles torch anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench chromium demo test quick-jobs quick-udfs test-slow slow-story slow-others slow-petastorm lint types layout
+SLOW := slow-crashes slow-platforms slow-releases slow-story slow-others slow-petastorm
+
+.PHONY: bench chromium demo wheel test quick-jobs quick-udfs test-slow $(SLOW) test-hdfs lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -22,27 +24,52 @@ $(PETASTORM)/.ready: $(READY) conf/constraints-petastorm.txt
 demo: $(READY)
 	$(BIN)/rotorwatch demo
 
+# For a cluster. It does not require pyspark, which pip would install over the runtime's own.
+wheel:
+	rm -rf .build/wheel && mkdir -p .build/wheel
+	cp -Rp api conf jobs udfs README.md .build/wheel/
+	grep -v '^    "pyspark' pyproject.toml > .build/wheel/pyproject.toml
+	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .build/wheel
+
 test: $(READY)
 	$(MAKE) --jobs 2 --keep-going --output-sync quick-jobs quick-udfs
 
 quick-jobs:
-	$(BIN)/pytest -m 'not slow and not petastorm' --ignore tests/udfs
+	$(BIN)/pytest -m 'not (slow or petastorm or hdfs)' --ignore tests/udfs
 
 quick-udfs:
 	$(BIN)/pytest -m 'not slow and not petastorm' tests/udfs
 
 test-slow: $(READY) $(PETASTORM)/.ready chromium
-	$(MAKE) --jobs 2 --keep-going --output-sync slow-story slow-others slow-petastorm
+	$(MAKE) --jobs 2 --keep-going --output-sync $(SLOW)
 
-# Small Spark jobs keep about one core busy, so two groups run side by side.
+# Small Spark jobs keep about one core busy, so two groups run side by side, the longest first.
+CRASHES := tests/deployment/test_crashes.py
+PLATFORMS := tests/deployment/platforms
+RELEASES := tests/deployment/test_releases.py
+REST := $(addprefix --ignore ,$(CRASHES) $(PLATFORMS) $(RELEASES))
+
+slow-crashes:
+	$(BIN)/pytest -m slow $(CRASHES)
+
+slow-platforms:
+	$(BIN)/pytest -m slow $(PLATFORMS)
+
+slow-releases:
+	$(BIN)/pytest -m slow $(RELEASES)
+
 slow-story:
-	$(BIN)/pytest -m 'slow and story'
+	$(BIN)/pytest -m 'slow and story' $(REST)
 
 slow-others:
-	$(BIN)/pytest -m 'slow and not story'
+	$(BIN)/pytest -m 'slow and not story' $(REST)
 
 slow-petastorm:
 	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/learning/test_feeding.py
+
+# Outside CI. It needs a JDK.
+test-hdfs: $(READY)
+	$(BIN)/pytest -m hdfs $(PLATFORMS)
 
 # The report is tested in a browser. Off Debian, install Chromium or Chrome yourself.
 chromium:

@@ -1,5 +1,7 @@
-# Spark on Kubernetes, with the driver in the CronJob's own pod. The image holds Spark, Delta's jars,
-# rotorwatch and submit.py. The service account may create and delete pods and config maps.
+# Spark on Kubernetes, with the driver in the CronJob's own pod. The image holds Spark 4.2, rotorwatch
+# and submit.py. The service account may create and delete pods and config maps, and write to the bucket.
+# hadoop-aws must have the version of Spark's own Hadoop. To spare each night the download, put the
+# packages' jars in the image instead.
 apiVersion: batch/v1
 kind: CronJob
 metadata:
@@ -25,6 +27,8 @@ spec:
               command: [/opt/spark/bin/spark-submit]
               args:
                 - --master=k8s://https://kubernetes.default.svc
+                - --packages=io.delta:delta-spark_4.2_2.13:4.4.1,org.apache.hadoop:hadoop-aws:3.5.0
+                - --conf=spark.jars.ivy=/tmp/ivy
                 - --conf=spark.driver.host=$(POD_IP)
                 - --conf=spark.kubernetes.driver.pod.name=$(POD_NAME)
                 - --conf=spark.kubernetes.namespace=$(NAMESPACE)

@@ -5,6 +5,7 @@ set -euo pipefail
 : "${SPARK_MASTER:?such as spark://master:7077}" "${ROTORWATCH_LAKE:?a folder or URI that all machines can write}"
 
 # The Spark line in the package's name must be the cluster's: 4.0, 4.1 or 4.2.
+# For Spark 3.5, set DELTA_PACKAGE=io.delta:delta-spark_2.12:3.3.3.
 exec spark-submit --master "$SPARK_MASTER" \
     --packages "${DELTA_PACKAGE:-io.delta:delta-spark_4.2_2.13:4.4.1}" \
     --conf spark.executor.memory=2g \

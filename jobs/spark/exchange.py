@@ -6,6 +6,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
+from .kinds import is_connect
+
 
 def download(rows: DataFrame) -> pa.Table:
     if hasattr(type(rows), "toArrow"):
@@ -25,6 +27,8 @@ def _packed(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
 
 def upload(spark: SparkSession, rows: pa.Table) -> DataFrame:
     """The rows must hold no NaN, which on Spark 3.5 would become null."""
+    if not len(rows) and is_connect(spark):
+        return spark.createDataFrame([], from_arrow_schema(rows.schema))
     if hasattr(DataFrame, "toArrow"):
         return spark.createDataFrame(rows)
     return spark.createDataFrame(rows.to_pandas(integer_object_nulls=True), from_arrow_schema(rows.schema))

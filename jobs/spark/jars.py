@@ -30,10 +30,13 @@ def delta_package(spark_version: str = pyspark.__version__) -> str:
 
 def cached_jars() -> list[Path]:
     """Return the fetched jars that Spark does not ship itself; none before the first start."""
-    if not (jar_cache() / "complete").exists():
-        return []
+    return not_shipped(jar_cache() / "jars") if (jar_cache() / "complete").exists() else []
+
+
+def not_shipped(folder: Path) -> list[Path]:
+    """Return the jars that Ivy put in a folder, less those of which Spark has its own version."""
     shipped = {_artifact(jar.name) for jar in (Path(pyspark.__file__).parent / "jars").glob("*.jar")}
-    fetched = sorted((jar_cache() / "jars").glob("*.jar"))
+    fetched = sorted(folder.glob("*.jar"))
     return [jar for jar in fetched if _artifact(jar.name.partition("_")[2]) not in shipped]
 
 

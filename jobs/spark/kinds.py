@@ -36,9 +36,9 @@ def line_of(version: str) -> str:
 
 
 def setting(spark: SparkSession, key: str, default: str = "") -> str:
-    """Return a property of the session or its cluster. Managed runtimes refuse to tell some."""
+    """Return a property of the session or its cluster. Spark raises for one that is unset or is kept secret."""
     try:
-        return spark.conf.get(key, None) or default
+        return spark.conf.get(key) or default
     except Exception:
         return default
 

@@ -16,7 +16,7 @@ def repository(tmp_path_factory):
     folder = tmp_path_factory.mktemp("repository")
     for name in ("api", "conf", "jobs", "udfs"):
         shutil.copytree(CHECKOUT / name, folder / name)
-    for name in (".gitignore", "pyproject.toml", "README.md"):
+    for name in (".gitignore", "Makefile", "pyproject.toml", "README.md"):
         shutil.copy(CHECKOUT / name, folder)
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"]
     for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Everything"]):
@@ -44,11 +44,9 @@ def install(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def wheel_bin(repository, install, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dist")
-    build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, repository]
-    subprocess.run(build, check=True)
-    return install(next(folder.glob("*.whl")))
+def wheel_bin(repository, install):
+    subprocess.run(["make", "wheel", f"PYTHON={sys.executable}"], cwd=repository, check=True)
+    return install(next(repository.glob("dist/*.whl")))
 
 
 @pytest.fixture(autouse=True)

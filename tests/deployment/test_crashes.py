@@ -1,25 +1,27 @@
 """Killing the driver in the stages of a night that trains and raises an alarm."""
 
 import json
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from deltalake import write_deltalake
 
-from rotorwatch import nightly, query
+from rotorwatch import ingest, nightly, query
 from rotorwatch.jobs.ingest.store import write_events
 from rotorwatch.jobs.lake.storage import collect
 from rotorwatch.jobs.lake.tables.inputs import EVENTS
 from support.fleet import day
-from support.lakes import RESULTS, assert_same_results, rows
+from support.lakes import RESULTS, assert_same_results, rows, settings_file
 from support.processes import assert_succeeds, nightly_command, started, wait_until
-from support.story import LAST, QUIET, story_rows
+from support.story import LAST, QUIET, SETTINGS, story_rows
+from support.whole_job import write_exports
 
 pytestmark = pytest.mark.slow
 
 # Each run gets further than the last. A stage of several commits dies just after the first; a stage of one
-# dies with its files begun and not committed. `publish` is one small commit, which a kill cannot split.
+# dies with its files begun and not committed.
 # This night does not compare the turbines again.
 KILLED_AT = {
     "screen": "data_quality/**/*.parquet",
@@ -30,14 +32,14 @@ KILLED_AT = {
 }
 
 
-def kill_at(lake, pattern, log, night=LAST):
-    """Run a night until a new file matches. Creating a table does not count."""
+def kill_at(lake, pattern, log, night=LAST, command=None):
+    """Run a night, or another command, until a new file matches. Creating a table does not count."""
 
     def files():
         return {file for file in Path(lake.root).glob(pattern) if file.stem.strip("0")}
 
     before = files()
-    with started(nightly_command(lake, day(night), log.parent), log) as run:
+    with started(command or nightly_command(lake, day(night), log.parent), log) as run:
         wait_until(lambda: files() - before, run)
 
 
@@ -123,3 +125,26 @@ def test_a_night_killed_as_it_pulls_and_as_it_maintains_ends_like_an_undisturbed
 
     assert rows(lake, "scada")["ts"].max() > day(LAST)
     assert_same_results(lake, undisturbed, (*RESULTS, "scada", "turbines", "farms"))
+
+
+def test_a_night_killed_as_it_publishes_still_reports_its_alarm(story, copy_of, cli, tmp_path):
+    lake = copy_of(story(QUIET))
+    kill_at(lake, "farms/_delta_log/*.json", tmp_path / "killed.log")
+    assert set(rows(lake, "farms")["as_of"]) == {day(LAST)}
+    _, out, _ = cli(*nightly_command(lake, day(LAST), tmp_path)[3:], "--json")
+    assert [alarm["turbine_id"] for alarm in json.loads(out)["alarms"]] == ["T02"]
+    assert_same_results(lake, story(LAST), (*RESULTS, "farms"))
+
+
+def test_a_load_killed_between_its_commits_is_completed_by_the_next(new_lake, tmp_path):
+    lake, undisturbed, exports = new_lake(*SETTINGS), new_lake(*SETTINGS), write_exports(tmp_path / "exports")
+    with next(exports.iterdir()).open("a") as export:
+        export.write("a line, of too few cells\n")
+    ingest(undisturbed, exports)
+    options = ["--lake", lake.root, "--config", settings_file(lake.settings, tmp_path)]
+    command = [sys.executable, "-m", "rotorwatch", "ingest", exports, *options]
+    for pattern in ("scada/**/*.parquet", "scada/_delta_log/*.json", "set_aside/_delta_log/*.json"):
+        kill_at(lake, pattern, tmp_path / "killed.log", command=command)
+    ingest(lake, exports)
+    assert_same_results(lake, undisturbed, ("scada", "turbines", "channels", "set_aside"))
+    assert list(rows(lake, "loads")["load_key"]) == list(rows(undisturbed, "loads")["load_key"])

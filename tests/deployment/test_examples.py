@@ -5,14 +5,17 @@ import os
 import shlex
 import subprocess
 
+import kubernetes_validate
 import pytest
 import typer
 import yaml
+from databricks.sdk.service.jobs import JobSettings
 
 from rotorwatch.jobs.cli import app
 from rotorwatch.jobs.settings import load_settings
 from rotorwatch.jobs.spark.jars import delta_package
 from support.shared import CHECKOUT
+from support.spark_tools import SPARK_HOME
 
 DEPLOY = CHECKOUT / "conf" / "deploy"
 
@@ -37,16 +40,45 @@ def test_the_cron_line_submits_a_night_with_this_sparks_delta(tmp_path):
     assert parsed(submitted[submitted.index(str(DEPLOY / "submit.py")) + 1 : -1])["as_json"]
 
 
+def databricks_job():
+    return json.loads((DEPLOY / "databricks_job.json").read_text())
+
+
+def cron_job():
+    return yaml.safe_load((DEPLOY / "kubernetes.yaml").read_text())
+
+
 def databricks_arguments():
-    return json.loads((DEPLOY / "databricks_job.json").read_text())["tasks"][0]["spark_python_task"][
-        "parameters"
-    ]
+    return databricks_job()["tasks"][0]["spark_python_task"]["parameters"]
+
+
+def submit_arguments():
+    return cron_job()["spec"]["jobTemplate"]["spec"]["template"]["spec"]["containers"][0]["args"]
 
 
 def kubernetes_arguments():
-    pod = yaml.safe_load((DEPLOY / "kubernetes.yaml").read_text())["spec"]["jobTemplate"]["spec"]["template"]
-    arguments = pod["spec"]["containers"][0]["args"]
-    return arguments[arguments.index("nightly") :]
+    return submit_arguments()[submit_arguments().index("nightly") :]
+
+
+def test_databricks_sdk_knows_every_field_and_value_of_the_job():
+    """It drops what it does not know."""
+    job = databricks_job()
+    assert JobSettings.from_dict(job).as_dict() == job
+    job["tasks"][0]["new_cluster"]["workers"] = 2
+    assert JobSettings.from_dict(job).as_dict() != job
+
+
+def test_the_cron_job_fits_the_schema_of_kubernetes():
+    manifest = cron_job()
+    kubernetes_validate.validate(manifest, "1.33", strict=True)
+    manifest["spec"]["timezone"] = "UTC"
+    with pytest.raises(kubernetes_validate.ValidationError):
+        kubernetes_validate.validate(manifest, "1.33", strict=True)
+
+
+def test_the_cron_job_brings_this_sparks_delta_and_s3_connector():
+    hadoop = next(SPARK_HOME.glob("jars/hadoop-client-api-*.jar")).stem.rpartition("-")[2]
+    assert f"--packages={delta_package()},org.apache.hadoop:hadoop-aws:{hadoop}" in submit_arguments()
 
 
 @pytest.mark.parametrize("arguments", [databricks_arguments, kubernetes_arguments])

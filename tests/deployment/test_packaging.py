@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from support.processes import assert_succeeds, started
@@ -21,6 +23,15 @@ def test_the_wheel_and_git_install_the_same_files_and_only_under_rotorwatch(whee
     assert files == installed(git_bin)
     assert {name.split("/")[0] for name in files} == {"rotorwatch"}
     assert "rotorwatch/conf/deploy/submit.py" in files
+
+
+def test_the_wheel_leaves_spark_to_the_runtime_and_pip_install_brings_it(wheel_bin, git_bin):
+    def required(bin_folder):
+        metadata = next(bin_folder.parent.glob("lib/*/*/rotorwatch-*.dist-info/METADATA")).read_text()
+        return set(re.findall(r"^Requires-Dist: ([\w-]+)[^;\n]*$", metadata, re.MULTILINE))
+
+    assert required(git_bin) - required(wheel_bin) == {"pyspark"}
+    assert "delta-spark" not in required(git_bin)
 
 
 def test_the_install_from_git_has_a_working_command(git_bin, tmp_path):

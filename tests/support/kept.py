@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+import time
 import uuid
 from functools import cache
 from importlib.metadata import version
@@ -21,7 +22,8 @@ def _folder():
     folder = CHECKOUT / ".build" / "test-lakes" / version("pyspark") / hashlib.sha256(code).hexdigest()[:16]
     folder.mkdir(parents=True, exist_ok=True)
     for outdated in set(folder.parent.iterdir()) - {folder}:
-        shutil.rmtree(outdated, ignore_errors=True)
+        if time.time() - outdated.stat().st_mtime > 3600:  # or a test run may still be reading it
+            shutil.rmtree(outdated, ignore_errors=True)
     return folder
 
 

@@ -20,7 +20,8 @@ class Lease:
         self._first_seen: dict[Hashable, float] = {}
 
     def _is_stale(self, sign_of_life: Hashable) -> bool:
-        return time.monotonic() - self._first_seen.setdefault(sign_of_life, time.monotonic()) >= self.life
+        now = time.monotonic()
+        return now - self._first_seen.setdefault(sign_of_life, now) >= self.life
 
     def take(self) -> bool:
         raise NotImplementedError
