@@ -14,7 +14,7 @@ from ..udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
 from .lake.sql_text import days_between, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.alarms import ALARMS, TURBINE_HEALTH
-from .lake.tables.backtests import BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from .lake.tables.backtests import BACKTEST_FOLDER, BACKTEST_INCIDENTS, BACKTEST_RESULTS
 from .lake.tables.inputs import EVENTS
 from .lake.tables.models import DATA_QUALITY, SCORES
 from .nightly import catch_up
@@ -26,7 +26,6 @@ from .settings import Settings
 from .spark.grouping import Group, map_groups
 from .spark.places import places
 
-_FOLDER = "_backtests"
 _KEPT = 10
 
 
@@ -85,11 +84,11 @@ def open_backtest(lake: Lake, name: str = "latest") -> Lake:
 
 
 def _trial(lake: Lake, name: str) -> Lake:
-    return Lake(lake.spark, lake.root, lake.settings, results=f"{lake.root}/{_FOLDER}/{name}")
+    return Lake(lake.spark, lake.root, lake.settings, results=f"{lake.root}/{BACKTEST_FOLDER}/{name}")
 
 
 def _names(lake: Lake) -> list[str]:
-    return places(lake.spark).names(f"{lake.root}/{_FOLDER}")
+    return places(lake.spark).names(f"{lake.root}/{BACKTEST_FOLDER}")
 
 
 def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeIndex) -> pd.DataFrame:

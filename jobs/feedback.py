@@ -9,10 +9,11 @@ from pyspark.sql import functions as F
 from ..udfs.alarms.settings import Verdict
 from ..udfs.core.errors import InputError
 from ..udfs.core.turbine import DAY
+from .engines.base import Engine
+from .engines.choosing import engine_of
 from .lake.sql_text import literal
-from .lake.storage import Lake, collect
-from .lake.tables.alarms import ALARM_FEEDBACK, ALARMS
-from .lake.tables.runs import FARMS
+from .lake.storage import Lake
+from .lake.tables.alarms import ALARM_FEEDBACK
 
 
 def record_feedback(
@@ -25,17 +26,29 @@ def record_feedback(
     author: str | None = None,
 ) -> None:
     """Record a verdict. Views show it at once; alarms and training heed it from the next night."""
+    give_verdict(engine_of(lake), alarm_id, verdict, fault_class, remark, author)
+
+
+def give_verdict(
+    engine: Engine,
+    alarm_id: str,
+    verdict: str,
+    fault_class: str | None,
+    remark: str | None,
+    author: str | None,
+) -> None:
     if verdict not in list(Verdict):
         raise InputError(f'"{verdict}" is not a verdict. Choose from {", ".join(Verdict)}.')
     if fault_class and verdict != "confirmed":
         raise InputError(
             "A fault class goes with the verdict `confirmed`. Leave it out, or confirm the alarm."
         )
-    alarm = lake.read(ALARMS).where(f"alarm_id = {literal(alarm_id)}")
-    found = collect(alarm.join(lake.read(FARMS), "farm_id", "inner").select("as_of"))
-    if found.empty:
+    found = engine.select(
+        f"SELECT as_of FROM alarms JOIN farms USING (farm_id) WHERE alarm_id = {literal(alarm_id)}"
+    )
+    if not found:
         raise InputError(
-            f'There is no alarm "{alarm_id}" in {lake.root}. '
+            f'The lake has no alarm "{alarm_id}". '
             'List them with: rotorwatch sql "SELECT alarm_id, turbine_id, evidence FROM alarms"'
         )
     row = {
@@ -45,10 +58,10 @@ def record_feedback(
         "remark": remark,
         "author": author or _login(),
         "recorded_at": pd.Timestamp.now("UTC"),
-        "effective_at": found["as_of"].iloc[0] + DAY,
+        "effective_at": found["as_of"][0].as_py() + DAY,
     }
     # An append conflicts with nothing, so it need not wait for a running night.
-    lake.append(ALARM_FEEDBACK, lake.frame([row], ALARM_FEEDBACK.ddl()).coalesce(1))
+    engine.add(ALARM_FEEDBACK, [row])
 
 
 def verdicts(lake: Lake, as_of: pd.Timestamp) -> DataFrame:

@@ -11,10 +11,12 @@ from ..udfs.core.errors import InputError
 from ..udfs.core.turbine import DAY
 from ..udfs.tasks.comparing import is_outdated
 from ..udfs.tasks.schedule import next_training, tonight
+from .engines.choosing import engine_of
 from .ingest import pull_sources
 from .lake.sql_text import literal
 from .lake.storage import Lake, collect
 from .lake.tables.models import MODELS, SIMILARITY
+from .notifying.delivery import deliver
 from .planning.backlog import (
     Backlog,
     find_backlog,
@@ -29,8 +31,10 @@ from .planning.backlog import (
 )
 from .planning.dates import DateLike
 from .planning.roster import Roster
-from .planning.runs import Run, recorded
+from .planning.runs import Run, recording
 from .planning.schedule import due_nights
+from .progress import progress
+from .spark.kinds import first_line
 from .stages import maintenance
 from .stages.alarms import judge_farms
 from .stages.classify import classify_alarms
@@ -52,14 +56,24 @@ def run_night(
 ) -> Run:
     """Run a night, and `tell` of it whether or not it fails. Alarms stay new until a success is told."""
     with lake.lock():
-        with recorded(lake, "nightly") as run:
-            try:
+        run, failure = Run(lake, "nightly"), None
+        try:
+            with recording(run):
                 _stages(run, as_of, farms)
-            except Exception as error:
-                with suppress(Exception):  # the first failure is the one to report
-                    run.reported_nights = unreported_nights(lake, farms)
-                    tell(run, error)
-                raise
+        except Exception as error:
+            failure = error
+        try:
+            if lake.settings.notify:
+                deliver(engine_of(lake), lake.settings.notify)
+        except Exception as error:
+            if failure:
+                run.warn(f"Nobody may have heard of this failure: {first_line(error)}")
+            failure = failure or error
+        if failure:
+            with suppress(Exception):  # the first failure is the one to report
+                run.reported_nights = unreported_nights(lake, farms)
+                tell(run, failure)
+            raise failure
         run.reported_nights = unreported_nights(lake, farms)
         tell(run, None)
         mark_reported(lake, run.reported_nights)
@@ -119,17 +133,24 @@ def catch_up(
     run.first_nights = todo.groupby("farm_id")["night"].min().to_dict()
     if repeated := [farm for farm in backlog.repeated if farm in reporting]:
         withdraw(lake, repeated)
-    while len(todo):
-        first = todo["night"].min()
-        now = todo["night"] == first
-        training_night = None if "train" in skip else _train_due(run, todo[now], first)
-        stops = [as_of + DAY, training_night, todo["night"][~now].min()]
-        last = pd.DatetimeIndex(stops).min() - DAY
-        _monitor(
-            run, Backlog(todo[now], backlog.versions), first, last, skip if last == as_of else ("classify",)
-        )
-        todo.loc[now, ["start", "night"]] = last, last + DAY
-        todo = todo[todo["night"] <= as_of]
+    start = todo["night"].min()
+    with progress("nights", (as_of - start) // DAY + 1 if start < as_of else None) as tally:
+        while len(todo):
+            first = todo["night"].min()
+            now = todo["night"] == first
+            training_night = None if "train" in skip else _train_due(run, todo[now], first)
+            stops = [as_of + DAY, training_night, todo["night"][~now].min()]
+            last = pd.DatetimeIndex(stops).min() - DAY
+            _monitor(
+                run,
+                Backlog(todo[now], backlog.versions),
+                first,
+                last,
+                skip if last == as_of else ("classify",),
+            )
+            todo.loc[now, ["start", "night"]] = last, last + DAY
+            todo = todo[todo["night"] <= as_of]
+            tally.reach((last - start) // DAY + 1)
 
 
 def _train_due(run: Run, turbines: pd.DataFrame, night: pd.Timestamp) -> pd.Timestamp | None:
@@ -159,8 +180,7 @@ def train_chosen(
         with run.stage("similarity", night, len(stale)):
             compare_turbines(lake, stale, night)
     with run.stage("train", night, len(chosen)) as counts:
-        for line in train_turbines(lake, steps, night, again):
-            log.info("  %s", line)
+        train_turbines(lake, steps, night, again)
         counts.update(_count_models(run, night))
 
 

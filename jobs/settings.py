@@ -1,13 +1,14 @@
 """All settings, and how presets, YAML files and `--set` are read into them."""
 
 import difflib
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import yaml
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from .. import conf
@@ -41,10 +42,25 @@ class StorageSettings(SettingsGroup):
     keep_model_versions: int = Field(3, ge=2, description="Trained versions kept of each model.")
 
 
+class Destination(SettingsGroup):
+    url_variable: str = Field(description="The environment variable that holds its Apprise URL.")
+    farms: list[str] = Field([], description="The farms whose alarms it is sent. Empty: all.")
+    severity: Literal["warning", "critical"] = Field("warning", description="The least that it is sent.")
+    failures: bool = Field(True, description="Whether it is told of nights that fail or do not run.")
+
+    @model_validator(mode="after")
+    def _holds_no_secret(self) -> "Destination":
+        # A field's own error would repeat its value.
+        if not re.fullmatch(r"[A-Za-z_]\w*", self.url_variable):
+            raise ValueError("url_variable must name an environment variable. Put the URL in that variable")
+        return self
+
+
 class Settings(ReadingSettings, MonitoringSettings):
     """Everything that can be set. docs/settings.md is generated from the descriptions."""
 
     classifier: ClassifierSettings = Field(default_factory=ClassifierSettings)
+    notify: dict[str, Destination] = Field({}, description="Where alarms are sent, by a name of your own.")
     storage: StorageSettings = Field(default_factory=StorageSettings)
     spark: SparkSettings = Field(default_factory=SparkSettings)
 
@@ -131,7 +147,8 @@ def _explain(problem: Mapping[str, Any]) -> str:
         message = problem["msg"].removeprefix("Value error, ")
         if problem["type"] == "list_type":
             message += ", such as [a, b]"
-        got = "" if isinstance(problem["input"], dict) else f" (got {problem['input']!r})"
+        is_shown = not isinstance(problem["input"], dict) and path[:1] != ["notify"]  # which may be a URL
+        got = f" (got {problem['input']!r})" if is_shown else ""
         return f"Setting {key}: {message}{got}." if key else f"Settings: {message}."
     known = [name for name, _ in setting_fields()]
     if len(path) > 2:

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from airflow.sdk import DAG, task
 
@@ -16,7 +17,7 @@ ENVIRONMENT = {
 
 
 @task(retries=2, retry_delay=timedelta(minutes=15))
-def nightly(ti=None) -> None:
+def nightly(ti: Any = None) -> None:
     """A night that fails has a summary too, and its alarms stay new for the retry."""
     night = subprocess.run(COMMAND, env=os.environ | ENVIRONMENT, stdout=subprocess.PIPE, text=True)
     print(night.stdout)
@@ -27,7 +28,7 @@ def nightly(ti=None) -> None:
 
 
 @task(trigger_rule="all_done")
-def alert_on_critical_alarms(ti=None) -> None:
+def alert_on_critical_alarms(ti: Any = None) -> None:
     summary = ti.xcom_pull(task_ids="nightly", key="summary") or {"alarms": []}
     if critical := [alarm for alarm in summary["alarms"] if alarm["severity"] == "critical"]:
         raise RuntimeError("\n".join(f"{a['farm_id']} {a['turbine_id']}: {a['evidence']}" for a in critical))

@@ -3,17 +3,20 @@
 import logging
 import os
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from ... import __version__
 from ...udfs.core.errors import InputError
+from ..progress import shown_on
 from .commands.backtesting import backtest, feedback
 from .commands.demonstrating import demo
 from .commands.loading import ingest, init
 from .commands.monitoring import classify, detect, nightly, similarity, train
-from .commands.querying import register, sql
+from .commands.notifying import notify
+from .commands.querying import register, sql, status
 from .commands.removing import remove
 from .commands.reporting import report
 from .commands.simulating import simulate
@@ -37,7 +40,9 @@ for command in (
     detect,
     classify,
     backtest,
+    status,
     feedback,
+    notify,
     sql,
     report,
     register,
@@ -60,15 +65,24 @@ def _options(
     """Take the options that come before a command."""
 
 
+class _ToStderr(logging.Handler):
+    """While a bar is drawn, `sys.stderr` is a stand-in that writes above it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError, ValueError):  # a closed log stops no night
+            print(self.format(record), file=sys.stderr, flush=True)
+
+
 def main() -> None:
     """Exit with 0 on success, 2 on bad input and 1 on a failed run."""
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _ToStderr()
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
     logger = logging.getLogger("rotorwatch")
     logger.handlers, logger.propagate = [handler], False
     logger.setLevel(logging.INFO)
     try:
-        app(prog_name="rotorwatch")
+        with shown_on(sys.stderr):
+            app(prog_name="rotorwatch")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from ...udfs.core.errors import InputError
 from ..settings import Settings
 
 if TYPE_CHECKING:
+    from ..engines.base import Engine
     from ..lake.storage import Lake
 
 DEFAULT_LAKE = "lake"
@@ -36,6 +38,45 @@ BacktestOption = Annotated[
     str | None,
     typer.Option("--backtest", metavar="NAME", help="Read a backtest's results: `latest`, or its name."),
 ]
+
+
+class EngineName(StrEnum):
+    AUTO = "auto"
+    QUICK = "quick"
+    SPARK = "spark"
+
+
+EngineOption = Annotated[
+    EngineName,
+    typer.Option("--engine", help="`quick` needs no Java. `auto` takes it where it answers as Spark would."),
+]
+
+
+def open_engine(lake: str, settings: Settings, name: EngineName, backtest: str | None = None) -> "Engine":
+    """Open a lake that must hold data already. Spark is started only for what needs it."""
+    if not may_exist(lake, settings):
+        raise _no_lake(lake)
+    from ..engines.choosing import EitherEngine, engine_of
+    from ..engines.spark import SparkEngine
+    from ..engines.stores import find_store
+
+    def quick() -> "Engine":
+        store = find_store(lake, settings.spark, insist=name == EngineName.QUICK)
+        from ..engines.quick import QuickEngine
+
+        return QuickEngine(store, settings.storage, backtest)
+
+    def spark() -> "Engine":
+        from ..backtest import open_backtest
+
+        opened = connect_existing(lake, settings)
+        return SparkEngine(open_backtest(opened, backtest) if backtest else opened)
+
+    if name == EngineName.SPARK:
+        return spark()
+    if name == EngineName.AUTO and not backtest and _has_a_session():
+        return engine_of(connect_existing(lake, settings))
+    return EitherEngine(quick, spark if name == EngineName.AUTO else None)
 
 
 def connect(lake: str, settings: Settings, short_lived: bool = True) -> "Lake":
@@ -68,10 +109,14 @@ def _may_be_elsewhere(settings: Settings) -> bool:
     return (
         any(name in os.environ for name in _SIGNS_OF_A_CLUSTER)
         or any(key.endswith(("defaultFS", "spark.remote")) for key in settings.spark.conf)
-        or (
-            "pyspark.sql" in sys.modules
-            and sys.modules["pyspark.sql"].SparkSession.getActiveSession() is not None
-        )
+        or _has_a_session()
+    )
+
+
+def _has_a_session() -> bool:
+    return (
+        "pyspark.sql" in sys.modules
+        and sys.modules["pyspark.sql"].SparkSession.getActiveSession() is not None
     )
 
 

@@ -1,75 +1,34 @@
-"""What a run tells its caller: the ranked turbines, or a summary for a scheduler."""
+"""What a run tells a scheduler."""
 
 import json
 from collections import Counter
-from typing import Any, TextIO
+from typing import Any
 
-import pandas as pd
-from pyspark.sql import Column
-from pyspark.sql import functions as F
-
-from ...udfs.alarms.constants import CAUTIOUS
-from ..lake.query import query
+from ..engines.choosing import engine_of
 from ..lake.sql_text import literal
-from ..lake.storage import Lake, collect
-from ..lake.tables.alarms import ALARMS
 from ..planning.runs import Run
-from ..spark.exchange import download
+from ..spark.arrow import to_pandas
 from ..spark.kinds import first_line
-from .output import plain, printable, write_table
+from .output import plain
+from .status import commonest_gaps, count_cautious
 
-_SHOWN = 20
-_LISTED_ALARMS, _LISTED_GAPS = 200, 10
-
-
-def print_ranking(lake: Lake, out: TextIO) -> None:
-    columns = ["rank", "farm_id", "turbine_id", "status", "severity", "component", "reason"]
-    health = collect(query(lake, f"SELECT {', '.join(columns)}, as_of, unwatched, caution FROM fleet_health"))
-    if health.empty:
-        print("No night has been completed yet.", file=out)
-        return
-    write_table(columns, health[columns].head(_SHOWN).itertuples(index=False), out)
-    statuses = ", ".join(f"{count} {status}" for status, count in Counter(health["status"]).items())
-    rest = " The view fleet_health has them all." if len(health) > _SHOWN else ""
-    print(f"\nAs of {health['as_of'].max():%Y-%m-%d}: {statuses}.{rest}", file=out)
-    for gap, turbines in _unwatched(health).items():
-        print(f"Not fully watched, {turbines} of {len(health)} turbines: {printable(gap)}", file=out)
-    if cautious := _cautious(health):
-        print(
-            f"{cautious} of {len(health)} turbines have wider thresholds for now; see fleet_health.caution.",
-            file=out,
-        )
-
-
-def _unwatched(health: pd.DataFrame) -> dict[str, int]:
-    """Count the turbines that have each of the commonest gaps."""
-    return dict(Counter(health["unwatched"].dropna()).most_common(_LISTED_GAPS))
-
-
-def _cautious(health: pd.DataFrame) -> int:
-    return int((health["caution"] >= CAUTIOUS).sum())
+_LISTED_ALARMS = 200
+_LISTED = "alarm_id, farm_id, turbine_id, component, severity, raised_at, cleared_at, evidence"
 
 
 def summarise(run: Run, error: Exception | None = None) -> dict[str, Any]:
     """Return the run's outcome. New and cleared alarms are those that no successful run has reported."""
-    health = collect(
-        query(run.lake, "SELECT status, open_alarms, as_of, unwatched, caution FROM fleet_health")
+    engine = engine_of(run.lake)
+    health = to_pandas(
+        engine.select("SELECT status, open_alarms, as_of, unwatched, caution FROM fleet_health")
     )
-    alarms, is_new = run.lake.read(ALARMS), _is_news(run, "raised_at")
-    new, cleared = alarms.agg(F.count_if(is_new), F.count_if(_is_news(run, "cleared_at"))).collect()[0]
-    listed = [
-        "alarm_id",
-        "farm_id",
-        "turbine_id",
-        "component",
-        "severity",
-        "raised_at",
-        "cleared_at",
-        "evidence",
-    ]
-    worst_first = (
-        alarms.where(is_new).orderBy("severity", "raised_at", "alarm_id").select(listed).limit(_LISTED_ALARMS)
-    )
+    is_new, is_cleared = _is_news(run, "raised_at"), _is_news(run, "cleared_at")
+    changed = engine.select(
+        f"SELECT {_LISTED}, ({is_new}) AS is_new, ({is_cleared}) AS is_cleared FROM alarms "
+        f"WHERE {is_new} OR {is_cleared} ORDER BY severity, raised_at, alarm_id"
+    ).to_pylist()
+    cleared = sum(bool(alarm.pop("is_cleared")) for alarm in changed)
+    new = [alarm for alarm in changed if alarm.pop("is_new")]
     return {
         "run_id": run.run_id,
         "status": "succeeded" if error is None else "failed",
@@ -79,12 +38,12 @@ def summarise(run: Run, error: Exception | None = None) -> dict[str, Any]:
         "turbines": len(health),
         "statuses": dict(Counter(health["status"])),
         "unwatched_turbines": int(health["unwatched"].count()),
-        "unwatched": _unwatched(health),
-        "cautious_turbines": _cautious(health),
+        "unwatched": commonest_gaps(health),
+        "cautious_turbines": count_cautious(health),
         "open_alarms": int(health["open_alarms"].sum()),
-        "new_alarms": new,
+        "new_alarms": len(new),
         "cleared_alarms": cleared,
-        "alarms": plain(download(worst_first).to_pylist()),
+        "alarms": plain(new[:_LISTED_ALARMS]),
         "stages": [
             {
                 "stage": stage["stage"],
@@ -96,9 +55,9 @@ def summarise(run: Run, error: Exception | None = None) -> dict[str, Any]:
     }
 
 
-def _is_news(run: Run, column: str) -> Column:
+def _is_news(run: Run, column: str) -> str:
     terms = (
         f"(farm_id = {literal(farm)} AND {column} BETWEEN {literal(first)} AND {literal(last)})"
         for farm, (first, last) in run.reported_nights.items()
     )
-    return F.expr(" OR ".join(terms) or "false")
+    return " OR ".join(terms) or "false"

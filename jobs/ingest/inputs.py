@@ -18,6 +18,7 @@ from ...udfs.core.errors import InputError
 from ...udfs.reading.files.paths import Found, find_local
 from ...udfs.reading.reader import Reader
 from ..lake.storage import Lake
+from ..progress import Tally
 from ..spark.kinds import cores, first_line
 from ..spark.places import escaped, is_default_local, is_uri, places
 
@@ -87,8 +88,8 @@ def _find_remote(lake: Lake, text: str) -> list[Found]:
     return sorted(found, key=lambda entry: entry.path)
 
 
-def file_records(lake: Lake, files: dict[int, Found], reader: Reader) -> list[DataFrame]:
-    """Return the records of files, which are given by their number in the load."""
+def file_records(lake: Lake, files: dict[int, Found], reader: Reader, tally: Tally) -> list[DataFrame]:
+    """Return the records of files, which are given by their number in the load, and tally their bytes."""
     schema = from_arrow_schema(reader.schema)
     local = {number: file for number, file in files.items() if not is_uri(file.path)}
     remote = {file.path: number for number, file in files.items() if is_uri(file.path)}
@@ -98,12 +99,14 @@ def file_records(lake: Lake, files: dict[int, Found], reader: Reader) -> list[Da
         for task in (task for rows in batches for task in rows.column("id").to_pylist()):
             for number, path in tasks[task]:
                 yield from reader.read_file(number, path)
+                tally.add(files[number].size)
 
     def read_remote(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for rows in batches:
             for path, data in zip(rows.column("path"), rows.column("content"), strict=True):
                 name = unquote(path.as_py())
                 yield from reader.read_file(remote[name], name, data.as_py())
+                tally.add(files[remote[name]].size)
 
     records = []
     if local:

@@ -1,6 +1,6 @@
 """One load: read everything, refuse or accept it as a whole, then write."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from pathlib import Path
@@ -17,6 +17,7 @@ from ...udfs.reading.signals.coverage import coverage_warnings, loaded_channels,
 from ...udfs.reading.signals.tidying import Tidying, tidy
 from ..lake.storage import Lake
 from ..lake.tables.inputs import EVENTS, SCADA
+from ..progress import progress
 from ..spark.keeping import cached
 from ..spark.kinds import cores
 from .channels import known_channels, record_channels
@@ -28,6 +29,7 @@ from .turbines import stored_turbines
 
 _IS_ROW = "reason IS NULL AND report IS NULL"
 _IS_DISPUTED = "reason = 'conflicting_duplicate'"
+_STEPS = 3  # reading, tidying and writing
 _CELLS_PER_TASK = 50_000_000
 
 
@@ -88,11 +90,15 @@ def ingest(
     known = () if events else tuple(known_channels(lake))
     reader = Reader(lake.settings.export(farm), lake.settings.glossary, events, known)
     inputs = dict(enumerate(find_inputs(lake, [paths] if isinstance(paths, str | Path) else paths)))
-    records = file_records(lake, {n: found for n, found in inputs.items() if not found.is_table}, reader)
-    for number, found in inputs.items():
-        if found.is_table:
-            records.append(table_records(number, found.path, open_table(lake, found.path), reader))
-    return load(lake, reader, records, [number for number, found in inputs.items() if found.is_named])
+    files = {number: found for number, found in inputs.items() if not found.is_table}
+    size = sum(file.size for file in files.values())
+    with progress("loading", _STEPS * size or None) as tally:
+        records = file_records(lake, files, reader, tally)
+        for number, found in inputs.items():
+            if found.is_table:
+                records.append(table_records(number, found.path, open_table(lake, found.path), reader))
+        named = [number for number, found in inputs.items() if found.is_named]
+        return load(lake, reader, records, named, after_step=lambda step: tally.reach(step * size))
 
 
 def load(
@@ -102,6 +108,7 @@ def load(
     named: Sequence[int],
     pull: Mapping[str, Any] | None = None,
     keep_disputed: bool = False,
+    after_step: Callable[[int], None] = lambda step: None,
 ) -> Loaded:
     """Write records to the lake. The ledger comes last, so a load that is killed is simply done again.
 
@@ -111,11 +118,13 @@ def load(
         texts = _report_texts(read)
         reports = combine(texts)
         check_reports(reports, named)
+        after_step(1)
         rows = read.where(_IS_ROW)
         plan = None if reader.events else _tidying(lake, reader, reports)
         with cached(_tidy_signals(lake, rows, plan) if plan else _tidy_events(rows)) as tidied:
             reports = combine(texts + _report_texts(tidied))
             check_reports(reports)
+            after_step(2)
             shown = ["part", "line", "reason", "farm_id", "turbine_id", "ts", "content"]
             aside = read.select(*shown).union(tidied.select(*shown)).where("reason IS NOT NULL")
             rows = tidied.where(_IS_ROW)
@@ -137,6 +146,7 @@ def load(
                             *(n for n in EVENTS.names if n != "load_id")
                         ),
                     )
+                after_step(_STEPS)
                 used = [report for report in reports.values() if not report.refusal]
                 reasons = record_load(lake, target, reader.settings.farm, used, aside, pull or {})
     return Loaded(

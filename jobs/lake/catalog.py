@@ -9,14 +9,12 @@ from ...udfs.core.errors import InputError
 from ..spark.kinds import first_line, setting
 from ..spark.places import places
 from .sql_text import identifier, literal
-from .storage import FORMAT_PROPERTY, Lake
+from .storage import Lake
 from .tables import TABLES
 from .tables.backtests import BACKTEST_TABLES
-from .tables.schema import FORMAT_VERSION, Table
+from .tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Table
 from .tables.simulation import SIMULATION_TABLES
-from .views import View, read_views
-
-_SOURCE = re.compile(r"\b(FROM|JOIN) (\w+)")
+from .views import SOURCE, View, read_views
 
 
 def register(lake: Lake, schema: str) -> list[str]:
@@ -51,7 +49,7 @@ def register(lake: Lake, schema: str) -> list[str]:
             lake.spark.sql(
                 f"CREATE TABLE {names[table.name]} USING delta LOCATION {literal(lake.path(table))}"
             )
-    sources = {name: {s for _, s in _SOURCE.findall(view.sql) if s in views} for name, view in views.items()}
+    sources = {name: view.sources & set(views) for name, view in views.items()}
     for name in TopologicalSorter(sources).static_order():
         _create_view(lake, views[name], names)
     return list(names)
@@ -77,7 +75,7 @@ def _is_ours(lake: Lake, name: str) -> bool:
 
 
 def _create_view(lake: Lake, view: View, names: dict[str, str]) -> None:
-    sql = _SOURCE.sub(lambda found: f"{found[1]} {names.get(found[2], found[2])}", view.sql)
+    sql = SOURCE.sub(lambda found: f"{found[1]} {names.get(found[2], found[2])}", view.sql)
     comments = {field.name: field.metadata.get("comment", "") for field in lake.spark.sql(sql).schema}
     columns = ", ".join(
         f"`{c}` COMMENT {literal(text)}" for c, text in (comments | view.column_comments).items()

@@ -71,6 +71,6 @@ def fetch(result: DataFrame) -> pa.Table:
     try:
         return download(result.toDF(*map(str, range(len(result.columns)))))
     except Exception as error:
-        if mistake := re.search(r"(\[[A-Z_.]+\] .*?) SQLSTATE: 22", str(error)):
+        if mistake := re.search(r"(\[[A-Z_.]+\] (?:(?!SQLSTATE).)*?) SQLSTATE: 22", str(error), re.DOTALL):
             raise InputError(mistake[1]) from None
         raise

@@ -17,14 +17,13 @@ from ..spark.delta_log import at, table_files, table_properties, table_version
 from ..spark.exchange import download, upload
 from ..spark.keeping import computed_once
 from ..spark.places import is_uri
-from .locking.holding import Check, exclusive, one_driver
+from .locking.holding import FEEDBACK_CLAIMS, Check, exclusive, one_driver
 from .sql_text import identifier, literal
 from .tables.alarms import ALARM_FEEDBACK
 from .tables.inputs import INPUT_TABLES
 from .tables.runs import FARMS
-from .tables.schema import FORMAT_VERSION, Column, Table
+from .tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Column, Table
 
-FORMAT_PROPERTY = "rotorwatch.format_version"
 # A session's defaults would otherwise make tables that many BI tools cannot open.
 _PROPERTIES = {
     FORMAT_PROPERTY: FORMAT_VERSION,
@@ -174,7 +173,7 @@ class Lake:
         if self._check_lock:
             self._check_lock()
         if table == ALARM_FEEDBACK:
-            return one_driver(self.spark, f"{self.results}/_feedback_claims", self.settings.storage)
+            return one_driver(self.spark, f"{self.results}/{FEEDBACK_CLAIMS}", self.settings.storage)
         return nullcontext()
 
     @contextmanager

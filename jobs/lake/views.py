@@ -6,6 +6,8 @@ from importlib.resources import files
 
 from ... import conf
 
+SOURCE = re.compile(r"\b(FROM|JOIN) (\w+)")
+
 
 @dataclass(frozen=True)
 class View:
@@ -19,6 +21,11 @@ class View:
     key: tuple[str, ...]
     column_comments: dict[str, str]
     sql: str
+
+    @property
+    def sources(self) -> set[str]:
+        """The names that it selects from."""
+        return {name for _, name in SOURCE.findall(self.sql)}
 
 
 def read_views() -> dict[str, View]:

@@ -14,6 +14,7 @@ from ...udfs.tasks.screening import screen_period
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake
 from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
+from ..progress import Tally
 from ..settings import Settings
 from ..spark.grouping import Group, map_groups
 
@@ -90,6 +91,7 @@ def map_turbines(
     per_task: int,
     warm_up_days: int = 0,
     profile: ResourceProfile | None = None,
+    tally: Tally | None = None,
 ) -> DataFrame:
     """Screen each turbine's days, and the warm-up before them, and hand them to `work` on an executor."""
     lead, end, settings = warm_up_days + LOOK_BACK_DAYS, roster.end, lake.settings
@@ -103,12 +105,19 @@ def map_turbines(
     lines = lake.frame(
         roster.turbines.assign(_group=range(len(roster))), f"{TURBINES.ddl()}, start timestamp, _group int"
     )
+
+    def screen_and_work(group: Group) -> pd.DataFrame | list[pd.DataFrame]:
+        result = work(group, _screen_group(group, end, warm_up_days, settings))
+        if tally:
+            tally.add()
+        return result
+
     return map_groups(
         lines,
         len(roster),
         rows.drop("month", "load_id"),
         {"screening_events": events, **(attachments or {})},
-        lambda group: work(group, _screen_group(group, end, warm_up_days, settings)),
+        screen_and_work,
         schema,
         per_task=per_task,
         profile=profile,

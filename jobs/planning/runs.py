@@ -64,6 +64,13 @@ class Run:
         finally:
             row.update(finished_at=pd.Timestamp.now("UTC"), counts=json.dumps(counts))
 
+    def record_failure(self, error: Exception) -> None:
+        if all(stage["status"] == "succeeded" for stage in self.stages):
+            now = pd.Timestamp.now("UTC")
+            row = {"stage": "plan", "step": len(self.stages) + 1, "status": "failed", "counts": "{}"}
+            self.stages.append(row | {"started_at": now, "finished_at": now, "error": str(error)[:2000]})
+        self.save()
+
     def save(self) -> None:
         # Spark's properties may hold credentials.
         settings = self.lake.settings.model_dump_json(exclude_defaults=True, exclude={"spark"})
@@ -76,16 +83,20 @@ class Run:
 @contextmanager
 def recorded(lake: Lake, command: str) -> Iterator[Run]:
     """Hold the lake's lock for a run, and record its stages whether or not they succeed."""
-    with lake.lock():
-        run = Run(lake, command)
-        try:
-            yield run
-        except Exception:
-            with suppress(Exception):  # the first failure is the one to report
-                run.save()
-            raise
-        if run.stages:
-            run.save()
+    with lake.lock(), recording(run := Run(lake, command)):
+        yield run
+
+
+@contextmanager
+def recording(run: Run) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        with suppress(Exception):  # the first failure is the one to report
+            run.record_failure(error)
+        raise
+    if run.stages:
+        run.save()
 
 
 def _version() -> str | None:

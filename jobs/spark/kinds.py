@@ -36,7 +36,7 @@ def line_of(version: str) -> str:
 
 
 def setting(spark: SparkSession, key: str, default: str = "") -> str:
-    """Return a property of the session or its cluster. Spark raises for one that is unset or is kept secret."""
+    """Return a property of the session or its cluster. Spark raises for one that is unset or secret."""
     try:
         return spark.conf.get(key) or default
     except Exception:

@@ -13,6 +13,7 @@ from ..lake.sql_text import one_of
 from ..lake.storage import Lake
 from ..lake.tables.models import SCORES
 from ..planning.roster import KEY, Roster, map_turbines, start_of
+from ..progress import progress
 from ..settings import Settings
 from ..spark.grouping import Group
 from .models import MODEL_COLUMNS, current_models
@@ -28,10 +29,18 @@ def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
     days = (roster.end - roster.turbines["start"]).mean() / DAY
     work = partial(_score, lake.settings)
     per_task = max(1, int(1000 / (days + 3)))
-    scores = map_turbines(
-        lake, roster, work, SCORES.ddl(), attachments, per_task=per_task, warm_up_days=WARM_UP_DAYS
-    )
-    lake.replace(SCORES, scores, roster.where())
+    with progress("scoring", len(roster)) as tally:
+        scores = map_turbines(
+            lake,
+            roster,
+            work,
+            SCORES.ddl(),
+            attachments,
+            per_task=per_task,
+            warm_up_days=WARM_UP_DAYS,
+            tally=tally,
+        )
+        lake.replace(SCORES, scores, roster.where())
 
 
 def _score(settings: Settings, group: Group, screened: Screened) -> pd.DataFrame:

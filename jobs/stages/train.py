@@ -1,6 +1,6 @@
 """The stage that trains each due turbine's models on the executors."""
 
-from collections.abc import Iterator
+import logging
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,12 +21,15 @@ from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import ALARMS, NOTICES
 from ..lake.tables.models import MODELS
 from ..planning.roster import KEY, Roster, events_before, map_turbines
+from ..progress import Tally, progress
 from ..settings import Settings
 from ..spark.devices import executors_have_gpus, task_gpu, training_profile
 from ..spark.grouping import Group
 from ..spark.kinds import is_local, setting
 from .models import MODEL_COLUMNS, current_models
 from .similarity import nearest
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -59,44 +62,52 @@ def unfinished(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp, again: bool) 
     return steps
 
 
-def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, again: bool) -> Iterator[str]:
-    """Train what is `unfinished`, a batch to a commit, and yield a line of progress after each.
+def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, again: bool) -> None:
+    """Train what is `unfinished`, a batch to a commit.
 
     First every turbine learns alone, which is the only step that asks for GPUs. Then those detectors
     that borrow from similar turbines combine what was learned.
     """
     training = lake.settings.training
-    night = _TrainingRun(
-        lake.settings, as_of, is_local(setting(lake.spark, "spark.master")), executors_have_gpus(lake.spark)
-    )
     for combining, due in zip((False, True), steps, strict=True):
         pending = due.assign(start=as_of - training.days * DAY)
-        for first in range(0, len(pending), training.turbines_per_commit):
-            roster = Roster(pending.iloc[first : first + training.turbines_per_commit], as_of)
-            attachments = _troubles(lake, roster) | {
-                "lacking": lake.frame(roster.turbines, "farm_id string, turbine_id string, lacking string")
-            }
-            if combining:
-                attachments["sources"] = _sources(lake, roster)
-                with_reference = ("trained", "withdrawn")
-                replaced = current_models(
-                    lake, roster.farms, [BASELINE_DETECTOR], as_of - DAY, statuses=with_reference
-                )
-                attachments["previous"] = replaced.select(*KEY, "hindcast")
-            rows = map_turbines(
-                lake,
-                roster,
-                partial(_combine if combining else _fit, night),
-                MODELS.ddl(),
-                attachments,
-                per_task=4,
-                profile=None if combining else training_profile(lake.spark, training),
-            )
-            if again:
-                lake.replace(MODELS, rows, _versions(lake, roster, combining))
-            else:
-                lake.append(MODELS, rows)
-            yield f"{'combined' if combining else 'trained'} {first + len(roster)} of {len(pending)} turbines"
+        with progress("combining" if combining else "training", len(pending)) as tally:
+            for first in range(0, len(pending), training.turbines_per_commit):
+                roster = Roster(pending.iloc[first : first + training.turbines_per_commit], as_of)
+                rows = _train_batch(lake, roster, combining, tally)
+                if again:
+                    lake.replace(MODELS, rows, _versions(lake, roster, combining))
+                else:
+                    lake.append(MODELS, rows)
+                tally.reach(done := first + len(roster))
+                log.info("  %s %d of %d turbines", "combined" if combining else "trained", done, len(pending))
+
+
+def _train_batch(lake: Lake, roster: Roster, combining: bool, tally: Tally) -> DataFrame:
+    spark, as_of = lake.spark, roster.end
+    night = _TrainingRun(
+        lake.settings, as_of, is_local(setting(spark, "spark.master")), executors_have_gpus(spark)
+    )
+    attachments = _troubles(lake, roster) | {
+        "lacking": lake.frame(roster.turbines, "farm_id string, turbine_id string, lacking string")
+    }
+    if combining:
+        attachments["sources"] = _sources(lake, roster)
+        with_reference = ("trained", "withdrawn")
+        replaced = current_models(
+            lake, roster.farms, [BASELINE_DETECTOR], as_of - DAY, statuses=with_reference
+        )
+        attachments["previous"] = replaced.select(*KEY, "hindcast")
+    return map_turbines(
+        lake,
+        roster,
+        partial(_combine if combining else _fit, night),
+        MODELS.ddl(),
+        attachments,
+        per_task=4,
+        profile=None if combining else training_profile(spark, lake.settings.training),
+        tally=tally,
+    )
 
 
 def _versions(lake: Lake, roster: Roster, combining: bool) -> str:

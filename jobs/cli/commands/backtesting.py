@@ -12,7 +12,16 @@ from ....udfs.alarms.settings import Verdict
 from ....udfs.core.errors import InputError
 from ...planning.dates import parse_period
 from ...settings import load_settings
-from ..options import DEFAULT_LAKE, ConfigOption, LakeOption, SetOption, connect_existing
+from ..options import (
+    DEFAULT_LAKE,
+    ConfigOption,
+    EngineName,
+    EngineOption,
+    LakeOption,
+    SetOption,
+    connect_existing,
+    open_engine,
+)
 from .monitoring import FarmsOption, is_small
 
 _SHOWN = [
@@ -77,15 +86,16 @@ def feedback(
     ] = None,
     remark: Annotated[str | None, typer.Option(metavar="TEXT", help="Kept with the verdict.")] = None,
     author: Annotated[str | None, typer.Option(metavar="NAME", help="Unset: your login.")] = None,
+    engine: EngineOption = EngineName.AUTO,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
     overrides: SetOption = None,
 ) -> None:
     """Acknowledge an alarm, or mark it false or confirmed."""
-    opened = connect_existing(lake, load_settings(config or (), overrides or ()))
-    from ...feedback import record_feedback
+    opened = open_engine(lake, load_settings(config or (), overrides or ()), engine)
+    from ...feedback import give_verdict
 
-    record_feedback(opened, alarm_id, verdict.value, fault_class=fault_class, remark=remark, author=author)
+    give_verdict(opened, alarm_id, verdict.value, fault_class, remark, author)
     print(f"Alarm {alarm_id} is marked {verdict.value}.")
 
 

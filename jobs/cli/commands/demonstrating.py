@@ -28,12 +28,13 @@ def demo(
         check_folder(out)
     opened = connect(lake, settings)
     from ...demo import run_demo
+    from ...engines.choosing import engine_of
     from ...report.writing import write_report
-    from ..summary import print_ranking
+    from ..status import print_ranking
 
     run_demo(opened)
     print("This data is synthetic. The table simulated_faults holds the truth.\n")
-    print_ranking(opened, sys.stdout)
+    print_ranking(engine_of(opened), sys.stdout)
     index = write_report(opened, out or Path("" if ":/" in opened.root else opened.root, "report"))
     print(f"\nOpen the report: {index.resolve().as_uri()}")
     print(f'Next: rotorwatch sql --lake {shlex.quote(lake)} "SELECT * FROM open_alarms"')

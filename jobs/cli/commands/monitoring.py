@@ -41,14 +41,16 @@ def nightly(
 ) -> None:
     """Pull the configured sources, run every stage that is due, and print the turbines by rank."""
     opened = open_for_night(lake, config, overrides, as_of)
+    from ...engines.choosing import engine_of
     from ...nightly import run_night
-    from ..summary import print_ranking, summarise
+    from ..status import print_ranking
+    from ..summary import summarise
 
     def tell(run: "Run", error: Exception | None) -> None:
         if as_json:
             print(json.dumps(summarise(run, error), ensure_ascii=False), flush=True)
         elif error is None or run.reported_nights:
-            print_ranking(opened, sys.stdout)
+            print_ranking(engine_of(opened), sys.stdout)
 
     run_night(opened, as_of, farms or (), tell)
 
@@ -94,10 +96,11 @@ def detect(
     """Score the new days with the models there are, and update the alarms."""
     opened = open_for_night(lake, config, overrides, as_of)
     from ... import single_stage
-    from ..summary import print_ranking
+    from ...engines.choosing import engine_of
+    from ..status import print_ranking
 
     single_stage.detect(opened, as_of, farms or ())
-    print_ranking(opened, sys.stdout)
+    print_ranking(engine_of(opened), sys.stdout)
 
 
 def classify(

@@ -1,4 +1,4 @@
-"""The `sql` and `register` commands."""
+"""The `sql`, `status` and `register` commands."""
 
 import logging
 import sys
@@ -9,7 +9,18 @@ import typer
 
 from ....udfs.core.errors import InputError
 from ...settings import load_settings
-from ..options import DEFAULT_LAKE, BacktestOption, ConfigOption, LakeOption, SetOption, connect_existing
+from ..options import (
+    DEFAULT_LAKE,
+    BacktestOption,
+    ConfigOption,
+    EngineName,
+    EngineOption,
+    LakeOption,
+    SetOption,
+    connect_existing,
+    open_engine,
+)
+from .monitoring import FarmsOption
 
 log = logging.getLogger(__name__)
 
@@ -28,18 +39,16 @@ def sql(
     ],
     form: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.TABLE,
     backtest: BacktestOption = None,
+    engine: EngineOption = EngineName.AUTO,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
     overrides: SetOption = None,
 ) -> None:
     """Query the lake, such as: rotorwatch sql "SELECT * FROM open_alarms"."""
-    opened = connect_existing(lake, load_settings(config or (), overrides or ()))
-    from ...backtest import open_backtest
-    from ...lake.query import fetch, query
+    opened = open_engine(lake, load_settings(config or (), overrides or ()), engine, backtest)
     from ..output import WRITERS
 
-    result = query(open_backtest(opened, backtest) if backtest else opened, text)
-    rows = fetch(result.limit(_TABLE_ROWS + 1) if form == Format.TABLE else result)
+    rows = opened.select(text, _TABLE_ROWS + 1 if form == Format.TABLE else None)
     if form == Format.TABLE and len(rows) > _TABLE_ROWS:
         log.info("Showing the first %d rows; --format csv or json gives them all", _TABLE_ROWS)
         rows = rows.slice(0, _TABLE_ROWS)
@@ -48,7 +57,28 @@ def sql(
         for batch in rows.to_batches(5000)
         for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
     )
-    WRITERS[form](result.columns, records, sys.stdout)
+    WRITERS[form](rows.column_names, records, sys.stdout)
+
+
+def status(
+    turbine: Annotated[str | None, typer.Argument(help="A turbine's id. Unset: the fleet, by rank.")] = None,
+    farms: FarmsOption = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every turbine, not the first twenty.")
+    ] = False,
+    engine: EngineOption = EngineName.AUTO,
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Print the turbines by rank, or all that is known of one."""
+    opened = open_engine(lake, load_settings(config or (), overrides or ()), engine)
+    from ..status import print_ranking, print_turbine
+
+    if turbine is None:
+        print_ranking(opened, sys.stdout, farms or (), everything)
+    else:
+        print_turbine(opened, sys.stdout, turbine, farms or ())
 
 
 def register(

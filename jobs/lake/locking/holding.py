@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from pyspark.sql import SparkSession
@@ -14,11 +14,11 @@ from ....udfs.core.errors import InputError
 from ...settings import StorageSettings
 from ...spark.kinds import cancellable, first_line
 from ...spark.places import HadoopPlaces, places
-from .leases import FileLease, Lease, RowLease
+from .leases import FileLease, Files, Lease, RowLease
 
 log = logging.getLogger(__name__)
 
-LEASE_TABLE = "_lease"
+LEASE_TABLE, FEEDBACK_CLAIMS = "_lease", "_feedback_claims"
 # A row's renewal is a Spark job, which waits its turn behind a stage of training.
 _FILE_MINUTES, _ROW_MINUTES = 2, 20
 
@@ -69,15 +69,18 @@ def exclusive(spark: SparkSession, folder: str, settings: StorageSettings) -> It
         yield check
 
 
-@contextmanager
-def one_driver(spark: SparkSession, folder: str, settings: StorageSettings) -> Iterator[None]:
+def one_driver(spark: SparkSession, folder: str, settings: StorageSettings) -> AbstractContextManager[None]:
     """Guard a commit made without the lake's lock. On S3, Delta lets two drivers write one version."""
     files = places(spark)
-    if isinstance(files, HadoopPlaces) and not files.local_path(folder):
-        claim = FileLease(files, folder, 60 * (settings.lease_minutes or _FILE_MINUTES))
-        with holding(spark, claim, 2 * claim.life):
-            yield
-    else:
+    is_shared = isinstance(files, HadoopPlaces) and not files.local_path(folder)
+    return claiming(HadoopPlaces(spark), folder, settings) if is_shared else nullcontext()
+
+
+@contextmanager
+def claiming(files: Files, folder: str, settings: StorageSettings) -> Iterator[None]:
+    """Hold a lease for a short piece of work, which has no job to cancel."""
+    claim = FileLease(files, folder, 60 * (settings.lease_minutes or _FILE_MINUTES))
+    with holding(None, claim, 2 * claim.life):
         yield
 
 
@@ -103,7 +106,7 @@ def file_lock(path: Path, wait_seconds: float) -> Iterator[None]:
 
 
 @contextmanager
-def holding(spark: SparkSession, lease: Lease, wait_seconds: float) -> Iterator[Check]:
+def holding(spark: SparkSession | None, lease: Lease, wait_seconds: float) -> Iterator[Check]:
     """Hold and renew a lease. If it is lost, the block's jobs are cancelled, so that they do not commit."""
     done, lost, renewing = threading.Event(), threading.Event(), threading.Lock()
     renewed: float
@@ -135,7 +138,7 @@ def holding(spark: SparkSession, lease: Lease, wait_seconds: float) -> Iterator[
     _wait_for(lease.take, wait_seconds, pause=min(5, lease.life / 60))
     renewed, keeper = time.monotonic(), None
     try:
-        with cancellable(spark) as cancel:
+        with cancellable(spark) if spark else nullcontext(lambda: None) as cancel:
             keeper = threading.Thread(target=keep, args=(cancel,), daemon=True)
             keeper.start()
             yield check

@@ -7,11 +7,18 @@ import random
 import time
 import uuid
 from collections.abc import Hashable
+from typing import Protocol
 
 from pyspark.sql import SparkSession
 
 from ...spark.delta_log import at, table_properties
-from ...spark.places import HadoopPlaces
+
+
+class Files(Protocol):
+    def names(self, folder: str) -> list[str]: ...
+    def exists(self, path: str) -> bool: ...
+    def touch(self, path: str) -> None: ...
+    def delete(self, path: str) -> None: ...
 
 
 class Lease:
@@ -43,7 +50,7 @@ class FileLease(Lease):
     refuse a file that exists. A claim is never written again, so one that was taken away stays away.
     """
 
-    def __init__(self, files: HadoopPlaces, folder: str, life: float) -> None:
+    def __init__(self, files: Files, folder: str, life: float) -> None:
         super().__init__(life)
         self._files, self._folder, self._beats = files, folder, 0
 

@@ -2,6 +2,8 @@
 
 from .schema import FARM, TURBINE, Table
 
+BACKTEST_FOLDER = "_backtests"  # which holds a folder of result tables for each backtest
+
 BACKTEST_RESULTS = Table(
     "backtest_results",
     "What the alarms achieved, and what each detector's own verdicts would have.",

@@ -27,11 +27,7 @@ RUNS = Table(
         ("run_id", "string", "The run."),
         ("step", "int", "The stage's place in the run, from 1."),
         ("command", "string", "nightly, or the single stage that was asked for."),
-        (
-            "stage",
-            "string",
-            "pull, screen, similarity, train, detect, alarms, classify, publish or maintain.",
-        ),
+        ("stage", "string", "One of those in docs/nights.md, or `plan` for a failure between them."),
         ("as_of", "timestamp", "The night that the stage worked up to."),
         ("status", "string", "succeeded or failed."),
         ("started_at", "timestamp", "Start, by the clock."),
@@ -44,4 +40,17 @@ RUNS = Table(
     ),
 )
 
-RUN_TABLES = (FARMS, RUNS)
+NOTIFICATIONS = Table(
+    "notifications",
+    "What each destination has been sent. Whatever is not here is sent by the next `notify`.",
+    ("destination", "kind", "subject"),
+    (
+        ("destination", "string", "Its name under the setting `notify`."),
+        ("kind", "string", "warning, critical, failed or overdue; or subscribed, when it first met a farm."),
+        ("subject", "string", "The alarm_id, run_id or farm_id."),
+        ("as_of", "timestamp", "The farm's latest complete night at the time."),
+        ("recorded_at", "timestamp", "When it was delivered, by the clock."),
+    ),
+)
+
+RUN_TABLES = (FARMS, RUNS, NOTIFICATIONS)

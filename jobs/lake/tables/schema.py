@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-FORMAT_VERSION = 1
+FORMAT_PROPERTY, FORMAT_VERSION = "rotorwatch.format_version", 1
 
 Column = tuple[str, str, str]  # name, SQL type, comment
 

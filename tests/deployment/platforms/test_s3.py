@@ -109,6 +109,12 @@ def test_the_whole_job_gives_local_modes_tables(s3, story, tmp_path):
     printed = run_commands(commands, tmp_path)
     assert_like_local_mode(story, printed, downloaded(s3, "lake", tmp_path), tmp_path)
 
+    # The morning after, on a machine with no Java.
+    commands["feedback"][2:5] = ["confirmed", "--remark", "seen"]
+    morning = {name: commands[name] for name in ("feedback", "fleet", "alarms")}
+    again = run_commands(morning, tmp_path, environment={"JAVA_HOME": str(tmp_path)})
+    assert again["fleet"] == printed["fleet"] and '"remark": "seen"' in again["alarms"]
+
 
 def test_two_drivers_take_turns_and_one_that_loses_its_lease_commits_no_more(s3, tmp_path):
     def send(process, number):

@@ -16,9 +16,10 @@ pytestmark = [
 ]
 
 
-def test_the_whole_job_gives_spark_4s_tables(story, tmp_path):
+def test_the_whole_job_gives_spark_4s_tables(story, tmp_path, monkeypatch):
+    monkeypatch.delenv("SPARK_HOME", raising=False)
     version = subprocess.check_output([PYTHON, "-c", "import pyspark; print(pyspark.__version__)"], text=True)
     assert version.startswith("3.5.")
     commands = whole_job(story, tmp_path / "lake", write_exports(tmp_path / "exports"), tmp_path)
-    printed = run_commands(commands, tmp_path, [PYTHON], {"SPARK_HOME": ""})
+    printed = run_commands(commands, tmp_path, [PYTHON])
     assert_like_local_mode(story, printed, tmp_path / "lake", tmp_path)

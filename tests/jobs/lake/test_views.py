@@ -3,11 +3,14 @@
 import csv
 import json
 import re
+from contextlib import suppress
 
 import pandas as pd
 import pytest
 from deltalake import DeltaTable, write_deltalake
 
+from rotorwatch.jobs.engines.base import NeedsSpark
+from rotorwatch.jobs.engines.spark import SparkEngine
 from rotorwatch.jobs.lake.query import query
 from rotorwatch.jobs.lake.storage import collect
 from rotorwatch.jobs.lake.tables.alarms import ALARM_FEEDBACK
@@ -17,6 +20,7 @@ from rotorwatch.jobs.lake.tables.models import MODELS
 from rotorwatch.jobs.lake.views import read_views
 from rotorwatch.jobs.spark.arrow import arrow_schema, to_arrow
 from rotorwatch.udfs.core.turbine import DAY
+from support.engines import assert_same_answer, quick_engine
 from support.lakes import rows
 from support.shared import CHECKOUT
 
@@ -166,14 +170,24 @@ def test_monthly_energy_adds_up_the_days_before_the_night(lake, night):
     assert months[["time_availability", "energy_availability"]].stack().between(0.5, 1).all()
 
 
+@pytest.mark.parametrize("name", read_views())
+def test_the_quick_engine_gives_sparks_rows_of_a_view(lake, name):
+    sql, ordered = f"SELECT * FROM {name}", "\nORDER BY" in read_views()[name].sql
+    answer = quick_engine(lake.root).select(sql)
+    assert len(answer)
+    assert_same_answer(answer, SparkEngine(lake).select(sql), ordered)
+
+
 def test_the_cookbook_has_no_query_that_goes_untested():
     assert len(COOKBOOK) == (CHECKOUT / "docs" / "queries.md").read_text("utf-8").count("```sql") > 0
 
 
 @pytest.mark.parametrize(("title", "sql"), COOKBOOK, ids=[title for title, _ in COOKBOOK])
 def test_a_cookbook_query_gives_rows(lake, title, sql):
-    found = collect(query(lake, sql))
-    assert len(found) and found.iloc[:, -1].notna().any()
+    found = SparkEngine(lake).select(sql)
+    assert found.columns[-1].null_count < len(found)
+    with suppress(NeedsSpark):
+        assert_same_answer(quick_engine(lake.root).select(sql), found, ordered=False)
 
 
 def test_a_remark_that_starts_with_an_equals_sign_reaches_a_csv_file_as_text(lake, cli):

@@ -1,0 +1,24 @@
+"""What both engines do."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+import pyarrow as pa
+
+from ..lake.tables.schema import Table
+
+
+class NeedsSpark(Exception):
+    """The quick engine leaves this to Spark, and has changed nothing. The message says why."""
+
+
+class Engine(Protocol):
+    def select(self, sql: str, limit: int | None = None) -> pa.Table:
+        """Return the rows of a query in Spark SQL. It cannot change the lake."""
+
+    def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
+        """Append rows in one commit, without waiting for a night that is running."""
+
+    def lock(self, name: str) -> AbstractContextManager[object]:
+        """Keep others that take the lock of this name waiting. It is not the lake's own."""

@@ -1,0 +1,69 @@
+"""Using the quick engine where it gives what Spark would, and Spark for the rest."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from ...udfs.core.errors import InputError
+from ..lake.storage import Lake
+from ..lake.tables.schema import Table
+from ..spark.places import HadoopPlaces, places
+from .base import Engine, NeedsSpark
+from .spark import SparkEngine
+from .stores import Store
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+
+class EitherEngine:
+    """Each engine is opened when it is first needed. With no `spark`, what needs it is bad input."""
+
+    def __init__(self, quick: Callable[[], Engine], spark: Callable[[], Engine] | None) -> None:
+        self._quick, self._spark = cache(quick), spark and cache(spark)
+
+    def select(self, sql: str, limit: int | None = None) -> pa.Table:
+        return self._do(lambda engine: engine.select(sql, limit))
+
+    def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
+        self._do(lambda engine: engine.add(table, rows))
+
+    def lock(self, name: str) -> AbstractContextManager[object]:
+        return self._do(lambda engine: engine.lock(name))
+
+    def _do(self, work: Callable[[Engine], T]) -> T:
+        try:
+            return work(self._opened())
+        except NeedsSpark as reason:
+            if self._spark is None:
+                raise InputError(f"This needs Spark: {reason}. Leave out --engine.") from None
+            log.debug("Left to Spark: %s", reason)
+        return work(self._spark())
+
+    def _opened(self) -> Engine:
+        try:
+            return self._quick()
+        except NeedsSpark:
+            raise
+        except Exception as error:
+            raise NeedsSpark(str(error).partition("\n")[0]) from error
+
+
+def engine_of(lake: Lake) -> Engine:
+    """Return an engine for a lake that Spark has open. A small query is still quicker without it."""
+
+    def quick() -> Engine:
+        from .quick import QuickEngine
+
+        files = places(lake.spark)
+        folder = files.local_path(lake.root) if isinstance(files, HadoopPlaces) else None
+        if folder is None or lake.results != lake.root:
+            raise NeedsSpark("the results are not in a lake on this machine")
+        return QuickEngine(Store.on_disk(folder), lake.settings.storage)
+
+    return EitherEngine(quick, lambda: SparkEngine(lake))

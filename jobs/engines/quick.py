@@ -1,0 +1,153 @@
+"""The engine with no JVM: deltalake opens the tables, and DuckDB runs the query."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+from deltalake import DeltaTable, write_deltalake
+from deltalake.exceptions import TableNotFoundError
+
+from ..lake.locking.holding import FEEDBACK_CLAIMS, claiming, file_lock
+from ..lake.tables import TABLES
+from ..lake.tables.alarms import ALARM_FEEDBACK
+from ..lake.tables.backtests import BACKTEST_FOLDER, BACKTEST_RESULTS
+from ..lake.tables.inputs import INPUT_TABLES
+from ..lake.tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Table
+from ..lake.views import read_views
+from ..settings import StorageSettings
+from ..spark.arrow import arrow_schema, to_arrow
+from .base import NeedsSpark
+from .dialect.selects import translate
+from .dialect.values import MACROS, Kind, kind_of
+from .stores import Store
+
+_TABLES = {table.name: table for table in TABLES}
+_SEALED: dict[str, Any] = {
+    "enable_external_access": False,
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "temp_directory": "",
+}
+
+
+class QuickEngine:
+    """With `backtest`, all but the input tables are that backtest's."""
+
+    def __init__(self, store: Store, settings: StorageSettings, backtest: str | None = None) -> None:
+        self._store, self._settings, self._results = store, settings, ""
+        if not any(store.names(f"{table.name}/_delta_log") for table in INPUT_TABLES):
+            raise NeedsSpark("no table of a lake is to be seen there")
+        if backtest:
+            folders = [
+                f"{BACKTEST_FOLDER}/{n}/" for n in store.names(BACKTEST_FOLDER) if backtest in (n, "latest")
+            ]
+            finished = [
+                folder for folder in folders if store.names(f"{folder}{BACKTEST_RESULTS.name}/_delta_log")
+            ]
+            if not finished:
+                raise NeedsSpark("there is no such backtest")
+            self._results = finished[-1]
+
+    def select(self, sql: str, limit: int | None = None) -> pa.Table:
+        try:
+            with duckdb.connect(config=_SEALED) as database:
+                database.execute(f"SET TimeZone = 'UTC'; SET enable_progress_bar = false; {MACROS}")
+                opened: set[str] = set()
+                text, names = translate(sql, lambda name: self._columns(database, name, opened), limit)
+                return database.sql(text).to_arrow_table().rename_columns(names)
+        except NeedsSpark:
+            raise
+        except Exception as error:
+            # Whatever went wrong, it is Spark's answer or Spark's error that counts.
+            raise NeedsSpark(str(error).partition("\n")[0]) from error
+
+    def _columns(self, database: duckdb.DuckDBPyConnection, name: str, opened: set[str]) -> dict[str, Kind]:
+        self._register(database, name, opened)
+        rows = database.sql(f"FROM {name}")
+        return {column: kind_of(str(kind)) for column, kind in zip(rows.columns, rows.types, strict=True)}
+
+    def _register(self, database: duckdb.DuckDBPyConnection, name: str, opened: set[str]) -> None:
+        if name in opened:
+            return
+        opened.add(name)
+        if table := _TABLES.get(name):
+            database.register(name, self._rows(table))
+            return
+        views = read_views()
+        if name not in views:
+            raise NeedsSpark(f"{name} is no table or view of the lake")
+        from .dialect.views import translate_view
+
+        # `farms` says which night is whole, so it must not be newer than the tables that it speaks for.
+        for source in sorted(views[name].sources & {*_TABLES, *views}, key=lambda source: source != "farms"):
+            self._register(database, source, opened)
+        # Only a table keeps its order under a filter or a limit.
+        kind = "TABLE" if re.search(r"^ORDER BY", views[name].sql, re.MULTILINE) else "VIEW"
+        database.execute(f"CREATE TEMPORARY {kind} {name} AS {translate_view(views[name].sql)}")
+
+    def _rows(self, table: Table) -> Any:
+        """A table that does not exist yet is empty, and a column that it lacks is null."""
+        stored = self._open(table)
+        if stored is None:
+            return _schema(table).empty_table()
+        schema = pa.schema(stored.schema().to_arrow())
+        lacking = [field for field in _schema(table) if field.name not in schema.names]
+        return stored.to_pyarrow_dataset(schema=pa.schema([*schema, *lacking]))
+
+    def _open(self, table: Table) -> DeltaTable | None:
+        try:
+            stored = DeltaTable(self._path(table), storage_options=self._store.options)
+        except TableNotFoundError:
+            return None
+        if int(stored.metadata().configuration.get(FORMAT_PROPERTY, FORMAT_VERSION + 1)) > FORMAT_VERSION:
+            raise NeedsSpark(f"{table.name} is not of a format that this release reads")
+        return stored
+
+    def _path(self, table: Table) -> str:
+        return f"{self._store.root}/{'' if table in INPUT_TABLES else self._results}{table.name}"
+
+    def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
+        with self._one_writer(table):
+            stored = self._open(table) or self._create(table)
+            if [field.name for field in stored.schema().fields] != table.names:
+                raise NeedsSpark(f"{table.name} has the columns of another release")
+            write_deltalake(stored, to_arrow(pd.DataFrame(rows), _schema(table)), mode="append")
+            if self._store.is_local:
+                # Hadoop's checksum of this file is wrong once deltalake has written a checkpoint.
+                Path(self._path(table), "_delta_log", "._last_checkpoint.crc").unlink(missing_ok=True)
+
+    def _create(self, table: Table) -> DeltaTable:
+        return DeltaTable.create(
+            self._path(table),
+            _schema(table),
+            mode="ignore",
+            description=table.comment,
+            configuration={FORMAT_PROPERTY: str(FORMAT_VERSION)},
+            storage_options=self._store.options,
+            raise_if_key_not_exists=False,
+        )
+
+    def _one_writer(self, table: Table) -> AbstractContextManager[object]:
+        """Spark, on S3, would write over a commit that it had not seen."""
+        if table != ALARM_FEEDBACK or self._store.is_local:
+            return nullcontext()
+        return claiming(self._store, FEEDBACK_CLAIMS, self._settings)
+
+    @contextmanager
+    def lock(self, name: str) -> Iterator[None]:
+        if self._store.is_local:
+            held = file_lock(Path(self._store.root, name, "_lock"), 60 * self._settings.lock_wait_minutes)
+        else:
+            held = claiming(self._store, f"{name}/_claims", self._settings)
+        with held:
+            yield
+
+
+def _schema(table: Table) -> pa.Schema:
+    fields = arrow_schema(", ".join(f"{name} {kind}" for name, kind, _ in table.columns))
+    return pa.schema(f.with_metadata({"comment": c[2]}) for f, c in zip(fields, table.columns, strict=True))

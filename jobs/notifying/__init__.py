@@ -1,0 +1,1 @@
+"""Telling people of alarms and failed nights. Start at `delivery.py`."""

@@ -1,0 +1,181 @@
+"""Who is told what, and how often. Each lake is a few made-up rows."""
+
+import json
+import logging
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+from deltalake import DeltaTable
+
+from rotorwatch.jobs.lake.tables.alarms import ALARM_FEEDBACK, CASE_HISTORY
+from rotorwatch.jobs.lake.tables.inputs import TURBINES
+from rotorwatch.jobs.lake.tables.runs import FARMS, RUNS
+from rotorwatch.jobs.lake.tables.schema import FORMAT_PROPERTY
+from rotorwatch.jobs.notifying.delivery import deliver
+from rotorwatch.jobs.notifying.sending import NotDelivered
+from rotorwatch.jobs.settings import Destination
+from rotorwatch.jobs.spark.arrow import arrow_schema
+from support.engines import quick_engine
+from support.fleet import day
+from support.lakes import settings_file
+from support.story import LAST, QUIET
+
+TEAM = {"team": Destination(url_variable="HOOK")}
+
+
+class Fleet:
+    def __init__(self, folder):
+        made = {"configuration": {FORMAT_PROPERTY: "1"}, "raise_if_key_not_exists": False}
+        DeltaTable.create(folder / "turbines", arrow_schema(TURBINES.ddl()), **made)
+        self.folder, self.engine, self.nights = folder, quick_engine(folder), 0
+
+    def night(self, whole=True, **alarms):
+        """Alarms are named by their farm's letter and a number. Each is warning, critical or cleared."""
+        self.nights += 1
+        night = day(self.nights)
+        cases = [
+            {"case_id": name, "farm_id": name[0], "turbine_id": "T1", "kind": "alarm", "component": "gearbox"}
+            | {"as_of": night, "raised_at": day(1), "severity": state.replace("cleared", "warning")}
+            | {"cleared_at": night if state == "cleared" else None}
+            for name, state in alarms.items()
+        ]
+        self.engine.add(CASE_HISTORY, cases)
+        if whole:
+            self.engine.add(FARMS, [{"farm_id": farm, "as_of": night} for farm in "ab"])
+            DeltaTable(self.folder / "farms").delete(f"as_of < '{night.isoformat()}'")
+
+    def run(self, name, status, hours_ago=0):
+        finished = pd.Timestamp.now("UTC") - pd.Timedelta(hours=hours_ago)
+        row = {
+            "run_id": name,
+            "command": "nightly",
+            "stage": "train",
+            "status": status,
+            "finished_at": finished,
+        }
+        self.engine.add(
+            RUNS, [row | {"error": "out of memory\n\tat somewhere" if status == "failed" else None}]
+        )
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    return Fleet(tmp_path)
+
+
+@pytest.fixture
+def told(fleet, hook):
+    """Return a function that delivers, and gives the alarms and runs that each new message names."""
+
+    def tell(destinations=TEAM):
+        hook.received.clear()
+        deliver(fleet.engine, destinations)
+        return [re.findall(r"(?:Alarm|Run) (\w+)", message["message"]) for message in hook.received]
+
+    return tell
+
+
+def test_a_night_makes_one_message_and_only_an_escalation_makes_another(fleet, told, hook):
+    fleet.night(a1="warning", b1="critical", a0="cleared")
+    assert told() == [["b1", "a1"]]
+    assert hook.received[0]["title"] == "rotorwatch: 1 new critical alarm, 1 new warning alarm"
+    assert told() == []
+    fleet.night(a1="critical", b1="critical")
+    assert told() == [["a1"]]
+    assert hook.received[0]["title"] == "rotorwatch: 1 escalated alarm"
+    fleet.night(a1="critical", b1="critical", a2="critical", whole=False)
+    assert told() == []
+
+
+def test_a_destination_hears_of_its_farms_and_severity(fleet, told):
+    night_shift = {"night shift": Destination(url_variable="HOOK", farms=["a"], severity="critical")}
+    fleet.night(a1="warning", a2="critical", b1="critical")
+    assert told(night_shift) == [["a2"]]
+    fleet.night(a1="critical", a2="critical", b1="critical")
+    assert told(night_shift | TEAM) == [["a1"], ["a1", "a2", "b1"]]
+
+
+def test_an_alarm_that_came_and_went_while_the_server_was_dead_is_still_sent(fleet, told, hook, caplog):
+    fleet.night(a1="warning", a2="warning")
+    fleet.run("r1", "failed")
+    hook.status = 500
+    with (
+        caplog.at_level(logging.DEBUG),
+        pytest.raises(NotDelivered, match=r"notify\.team.*500.*HOOK") as error,
+    ):
+        told()
+    assert "s3cr3t" not in caplog.text + str(error.value)
+    fleet.night(a1="cleared", a2="warning")
+    fleet.run("r2", "succeeded")
+    fleet.engine.add(ALARM_FEEDBACK, [{"alarm_id": "a2", "verdict": "false"}])
+    hook.status = 200
+    assert told() == [["r1", "a1"]]
+    assert "A later run has succeeded" in hook.received[0]["message"]
+
+
+def test_a_destination_that_fails_holds_up_no_other(fleet, hook, cli):
+    fleet.night(a1="warning")
+    options = [
+        "notify",
+        "--engine",
+        "quick",
+        "--lake",
+        fleet.folder,
+        "--set",
+        "notify.lost.url_variable=UNSET",
+    ]
+    options += ["--set", "notify.team.url_variable=HOOK"]
+    assert "Alarm a1" in cli(*options, "--dry-run")[1] and not hook.received
+    code, _, error = cli(*options)
+    assert (code, len(hook.received)) == (2, 1) and "the environment has no UNSET" in error
+
+
+def test_failed_and_overdue_nights_are_told_once(fleet, told, hook):
+    fleet.night(a0="cleared")
+    fleet.run("history", "failed", hours_ago=90)
+    fleet.run("last", "succeeded", hours_ago=40)
+    assert told({"alarms only": Destination(url_variable="HOOK", failures=False)}) == []
+    assert told() == [[]] and "overdue" in hook.received[0]["title"]
+    fleet.run("broken", "failed")
+    assert told() == [["broken"]]
+    assert hook.received[0]["message"] == "Run broken failed in train: out of memory"
+    assert told() == []
+
+
+def test_two_senders_at_once_send_one_message(fleet, hook):
+    fleet.night(a1="warning")
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda _: deliver(quick_engine(fleet.folder), TEAM), range(2)))
+    assert len(hook.received) == 1
+
+
+def test_a_storm_of_alarms_makes_a_short_message_that_counts_them_all(fleet, told, hook):
+    fleet.night(**{f"a{number}": "warning" for number in range(500)}, b1="critical")
+    (named,) = told()
+    assert named[0] == "b1" and f"And {501 - len(named)} more" in hook.received[0]["message"]
+    assert told() == []
+
+
+def test_a_url_in_the_settings_is_refused_and_not_repeated(cli):
+    for key in ("notify.team", "notify.team.url", "notify.team.url_variable"):
+        code, _, error = cli("notify", "--set", f"{key}=json://127.0.0.1/s3cr3t")
+        assert code == 2 and "notify.team" in error and "s3cr3t" not in error
+
+
+@pytest.mark.slow
+def test_nightly_sends_its_alarm_and_its_failure_and_keeps_no_secret(story, copy_of, cli, hook, tmp_path):
+    lake = copy_of(story(QUIET), "notify.team.url_variable=HOOK")
+    options = ["--lake", lake.root, "--config", settings_file(lake.settings, tmp_path)]
+    night = ["nightly", "--json", "--as-of", day(LAST), *options]
+    hook.status = 503
+    code, out, _ = cli(*night)
+    assert code == 1 and "notify.team" in json.loads(out)["error"]
+    hook.status = 200
+    assert cli(*night, "--farm", "absent")[0] == 2
+    (message,) = hook.received
+    assert "sim01 T02, gearbox" in message["message"] and 'no farm "absent"' in message["message"]
+    assert cli("notify", "--engine", "spark", *options)[:2] == (0, "There is nothing new to send.\n")
+    for name in ("runs", "notifications"):
+        assert "s3cr3t" not in str(DeltaTable(f"{lake.root}/{name}").to_pyarrow_table().to_pylist())
