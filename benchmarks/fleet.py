@@ -1,83 +1,39 @@
 """The cost of one ordinary night, by the size of the fleet and of its history. All data is synthetic.
 
-python benchmarks/fleet.py [nights] [memory]
+python benchmarks/fleet.py [nights] [full] [reports] [memory]
 
-One simulated farm is trained briefly, with every detector at its default size. Larger lakes are copies
-of it, side by side and back in time. Each measurement is a `rotorwatch` process of its own.
+Every detector has its default size. Each measurement is a `rotorwatch` process of its own.
 """
 
+import json
 import os
 import shutil
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from functools import cache
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
 
 import pandas as pd
 import psutil
+import pyarrow as pa
+import pyarrow.compute as pc
+from deltalake import write_deltalake
 from measuring import print_table, run_parts
-from pyspark.sql import functions as F
-from real_data import CHECKOUT
+from synthetic_lakes import DAYS, FARM, PERIODS, WORK, empty_lake, farm_after, renamed, stored, tiled
 
-import rotorwatch
 from rotorwatch.jobs.lake.storage import Lake
-from rotorwatch.jobs.lake.tables import TABLES
 from rotorwatch.jobs.lake.tables.inputs import SCADA
-from rotorwatch.jobs.settings import SparkSettings
+from rotorwatch.jobs.lake.tables.runs import RUNS
 from rotorwatch.jobs.simulate import simulate
-from rotorwatch.jobs.spark.session import get_spark
 from rotorwatch.udfs.simulation import Fleet
 
-WORK = CHECKOUT / ".build" / "fleet"
-DAYS = 30
-PERIODS = 5  # of DAYS each: enough to fill the window that alarms look back on
-FARM = Fleet(turbines=50, days=DAYS + 1)
-BRIEF = [
-    f"training.days={DAYS}",
-    "csem.updates=20",
-    "cascaded_sae.updates=20",
-    "combination.iterations=3",
-    "selected_inputs.iterations=3",
-]
-COPIED = {"scada", "turbines", "farms", "data_quality", "similarity", "models", "scores", "deviations"}
 MEGABYTE = 1 << 20
+NEXT_NIGHT = FARM.day(DAYS + 1)
 
 
-def empty_lake(name: str, *overrides: str) -> Lake:
-    shutil.rmtree(WORK / name, ignore_errors=True)
-    compiled = {"spark.sql.codegen.factoryMode": "FALLBACK", "spark.sql.codegen.wholeStage": "true"}
-    spark = get_spark(SparkSettings(conf=compiled), short_lived=True)
-    return rotorwatch.open_lake(WORK / name, overrides=overrides, spark=spark)
-
-
-@cache
-def trained_farm() -> Lake:
-    lake = empty_lake("farm", *BRIEF)
-    simulate(lake, FARM)
-    rotorwatch.nightly(lake, FARM.day(DAYS))
-    return lake
-
-
-def tiled(name: str, farms: int = 1, periods: int = PERIODS, widths: int = 1) -> Lake:
-    """Return a lake of `farms` farms, each with `widths` times the turbines and `periods` times the past."""
-    source, lake = trained_farm(), empty_lake(name)
-    for table in (table for table in TABLES if table.name in COPIED):
-        rows = source.read(table).repartition(lake.spark.sparkContext.defaultParallelism)
-        for columns, count in ((["farm_id"], farms), (["turbine_id", "neighbour_id"], widths)):
-            if named := [column for column in columns if column in rows.columns]:
-                copies = rows.withColumn("copy", F.explode(F.sequence(F.lit(1), F.lit(count))))
-                rows = copies.withColumns({n: F.concat_ws("-", n, "copy") for n in named}).drop("copy")
-        if when := table.month_of:
-            copies = rows.withColumn("copy", F.explode(F.sequence(F.lit(0), F.lit(periods - 1))))
-            past = copies.where(f"copy = 0 OR {when} < '{FARM.day(DAYS):%F}'")
-            rows = past.withColumn(when, F.expr(f"{when} - make_dt_interval(copy * {DAYS})")).drop("copy")
-        by = ["farm_id", F.trunc("ts", "month")] if table is SCADA else ["farm_id"]
-        lake.append(table, rows.repartition(*by).sortWithinPartitions(*table.key))
-    return lake
-
-
-def measure(lake: Lake, command: str, night: pd.Timestamp | None = None) -> dict[str, float]:
+def measure(lake: Lake, command: str, night: pd.Timestamp | None = None, *settings: str) -> dict[str, float]:
     """Return the time, the CPU time of all its processes, and the peak resident memory of each kind.
 
     Naming the lake by a URI keeps a small one from getting the quick-starting JVM, so that all run alike.
@@ -85,6 +41,7 @@ def measure(lake: Lake, command: str, night: pd.Timestamp | None = None) -> dict
     os.sync()  # or writing the lakes slows the first night
     started = time.monotonic()
     options = ["--as-of", f"{night:%F}"] if night else ["--out", f"{lake.root}/report"]
+    options += [word for setting in settings for word in ("--set", setting)]
     arguments = [sys.executable, "-m", "rotorwatch", command, "--lake", f"file://{lake.root}", *options]
     driver = psutil.Popen(arguments, stdout=subprocess.DEVNULL)
     cpu, peak = {}, {"driver_mb": 0.0, "jvm_mb": 0.0, "worker_mb": 0.0}
@@ -112,27 +69,63 @@ def nights() -> None:
         "1,000 turbines": tiled("thousand", farms=20),
         "100 turbines, 10 times the history": tiled("long", farms=2, periods=10 * PERIODS),
     }
-    costs = pd.DataFrame({name: measure(lake, "nightly", FARM.end) for name, lake in lakes.items()})
+    costs = pd.DataFrame({name: measure(lake, "nightly", NEXT_NIGHT) for name, lake in lakes.items()})
     print_table("One night", costs.T.rename_axis("lake"))
     small, large, long = (costs[name] for name in lakes)
     print(f"CPU seconds for each added turbine: {(large - small)['cpu_seconds'] / 900:.3f}")
     print(f"Time, 1,000 over 100 turbines: {(large / small)['seconds']:.2f}")
     print(f"Time, 10 times the history: {(long / small)['seconds']:.2f}")
-    reports = {name: measure(lake, "report") for name, lake in list(lakes.items())[:2]}
-    print_table("The report of that night", pd.DataFrame(reports).T.rename_axis("lake"))
+
+
+class _Webhook(BaseHTTPRequestHandler):
+    def do_POST(self) -> None:
+        print("Notified:", json.loads(self.rfile.read(int(self.headers["Content-Length"])))["title"])
+        self.send_response(200)
+        self.end_headers()
+
+
+def full() -> None:
+    """A night that pulls a day, retrains a ninetieth of 1,000 turbines, classifies 20 alarms and notifies."""
+    night, farms = 2 * DAYS - 1, 20
+    lake, source = tiled("full", farms, PERIODS - 1, night=night, lag=0), WORK / "source"
+    rows = stored(farm_after(night), SCADA).drop_columns(["month", "load_id"])
+    day = rows.filter((pc.field("ts") >= FARM.day(night)) & (pc.field("ts") < FARM.day(night + 1)))
+    shutil.rmtree(source, ignore_errors=True)
+    write_deltalake(source, pa.concat_tables(renamed(day, ("farm_id",), n) for n in range(farms)))
+    with HTTPServer(("127.0.0.1", 0), _Webhook) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        os.environ |= {"HOOK": f"json://127.0.0.1:{server.server_port}", "no_proxy": "127.0.0.1"}
+        settings = [
+            f"sources=[{{table: {source}}}]",
+            "training.every_days=25",
+            f"training.turbines_per_night={farms * FARM.turbines // 90}",
+            "storage.maintain_every_days=90",
+            "notify.team.url_variable=HOOK",
+        ]
+        cost = measure(lake, "nightly", FARM.day(night + 1), *settings)
+        server.shutdown()
+    print_table("A full night", pd.DataFrame({"1,000 turbines": cost}).T.rename_axis("lake"))
+    stages = stored(lake, RUNS).to_pandas().sort_values("step").set_index("stage")
+    stages["seconds"] = (stages["finished_at"] - stages["started_at"]).dt.total_seconds()
+    print_table("Its stages", stages[["seconds", "turbines", "counts"]])
+
+
+def reports() -> None:
+    costs = {f"{n * FARM.turbines:,} turbines": measure(tiled("reported", n), "report") for n in (2, 20)}
+    print_table("The report", pd.DataFrame(costs).T.rename_axis("lake"))
 
 
 def memory() -> None:
-    wide, fine = tiled("wide", widths=6, periods=6), empty_lake("fine")
+    wide, fine = tiled("wide", farms=1, widths=6, periods=6), empty_lake("fine")
     year = Fleet(turbines=1, days=365, interval_seconds=60)
     simulate(fine, year)
     costs = {
-        "300-turbine farm, 180 days: a night": measure(wide, "nightly", FARM.end),
-        "300-turbine farm, 180 days: similarity": measure(wide, "similarity", FARM.end),
+        "300-turbine farm, 180 days: a night": measure(wide, "nightly", NEXT_NIGHT),
+        "300-turbine farm, 180 days: similarity": measure(wide, "similarity", NEXT_NIGHT),
         "A year of 1-minute data: a first night": measure(fine, "nightly", year.end),
     }
     print_table("Memory", pd.DataFrame(costs).T.rename_axis("work"))
 
 
 if __name__ == "__main__":
-    run_parts({"nights": nights, "memory": memory})
+    run_parts({"nights": nights, "full": full, "reports": reports, "memory": memory})

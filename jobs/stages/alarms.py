@@ -170,6 +170,6 @@ def _latest_cases(history: DataFrame) -> tuple[DataFrame, DataFrame]:
 
 
 def _ranked(health: DataFrame) -> DataFrame:
-    urgency = F.array_position(F.lit(list(STATUSES)), F.col("status"))
+    urgency = F.expr(f"array_position(array({', '.join(map(literal, STATUSES))}), status)")
     order = (urgency, F.col("severity") != "critical", F.desc_nulls_last("risk"), *map(F.col, KEY))
     return health.withColumn("rank", F.row_number().over(Window.partitionBy("day").orderBy(*order)))

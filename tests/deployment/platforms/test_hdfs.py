@@ -18,7 +18,9 @@ PACKAGES = ["org.apache.hadoop:hadoop-client-minicluster:3.5.0", "org.mockito:mo
 def test_the_whole_job_on_paths_with_no_scheme_gives_local_modes_tables(story, tmp_path):
     port = free_port()
     address = f"hdfs://127.0.0.1:{port}"
-    java = ["java", "-cp", os.pathsep.join(map(str, [SPARK_HOME / "jars" / "*", *fetched("hdfs", PACKAGES)]))]
+    (tmp_path / "core-site.xml").write_text("<configuration/>")
+    classes = [tmp_path, SPARK_HOME / "jars" / "*", *fetched("hdfs", PACKAGES)]
+    java = ["java", "-cp", os.pathsep.join(map(str, classes))]
 
     def hdfs(*arguments):
         shell = [*java, "org.apache.hadoop.fs.FsShell", "-fs", address, *arguments]
