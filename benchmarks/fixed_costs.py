@@ -2,7 +2,8 @@
 
 python benchmarks/fixed_costs.py [commands] [demo]
 
-A floor is the time to start Spark and make one small Delta write. Run it on an idle machine.
+A floor is the time to start Spark, with no class archive, and make one small Delta write.
+Run it on an idle machine.
 """
 
 import shutil
@@ -23,11 +24,12 @@ from rotorwatch.udfs.simulation import Fault, Fleet, signals
 _day = Fleet(1, 1).day
 FLEET = Fleet(25, 56, faults=(Fault("T01", "gearbox_cooling", _day(48), _day(90), size=1.5, growth=0),))
 FLOOR = """
-import tempfile
+import sys, tempfile
 from rotorwatch.jobs.settings import SparkSettings
 from rotorwatch.jobs.spark.session import get_spark
 with tempfile.TemporaryDirectory() as folder:
-    get_spark(SparkSettings(), short_lived=True).range(10).write.format("delta").save(folder)
+    spark = get_spark(SparkSettings(class_archive=sys.argv[1]), short_lived=True)
+    spark.range(10).write.format("delta").save(folder)
 """
 
 
@@ -43,7 +45,7 @@ def command(lake: object, *arguments: object) -> float:
 
 @cache
 def floor() -> float:
-    return statistics.median(seconds("-c", FLOOR) for _ in range(3))
+    return statistics.median(seconds("-c", FLOOR, False) for _ in range(3))
 
 
 def show(costs: dict[str, float]) -> None:
@@ -63,6 +65,7 @@ def commands() -> None:
         rows.to_csv(exports / f"{turbine.turbine_id}.csv", index=False)
     show(
         {
+            "The floor's work, with the class archive": min(seconds("-c", FLOOR, True) for _ in range(3)),
             "`sql` on a view": command(lake.root, "sql", "SELECT * FROM open_alarms"),
             "The same, through Spark": command(
                 lake.root, "sql", "--engine=spark", "SELECT * FROM open_alarms"

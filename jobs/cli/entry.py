@@ -94,7 +94,7 @@ def main() -> None:
 
 
 def _describe_failure(error: Exception) -> str:
-    from ..spark.session import spark_log
+    from ..spark.launching import spark_log
 
     lines = [line for line in str(error).strip().splitlines() if not line.startswith("\t")]
     shown = lines if len(lines) <= 12 else [*lines[:3], "...", *lines[-8:]]

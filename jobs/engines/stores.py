@@ -61,8 +61,8 @@ class Store:
         return name in self.names(folder)
 
     def touch(self, path: str) -> None:
-        with self._files.open_output_stream(path) as file:
-            file.write(b"\n")
+        with self._files.open_output_stream(path):
+            pass
 
     def delete(self, path: str) -> None:
         with suppress(FileNotFoundError):

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ...udfs.core.errors import InputError
+from ..engines.choosing import engine_of
 from ..lake.storage import Lake
 from ..lake.tables.runs import RUNS
 from ..spark.kinds import describe_jobs
@@ -74,10 +75,13 @@ class Run:
     def save(self) -> None:
         # Spark's properties may hold credentials.
         settings = self.lake.settings.model_dump_json(exclude_defaults=True, exclude={"spark"})
-        rows = pd.DataFrame(self.stages).assign(
-            run_id=self.run_id, command=self.command, settings=settings, rotorwatch_version=_version()
-        )
-        self.lake.append(RUNS, self.lake.frame(rows, RUNS.ddl()).coalesce(1))
+        run = {
+            "run_id": self.run_id,
+            "command": self.command,
+            "settings": settings,
+            "rotorwatch_version": _version(),
+        }
+        engine_of(self.lake).add(RUNS, [stage | run for stage in self.stages])
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from pyspark.sql import Window
 from pyspark.sql import functions as F
 
 from ...udfs.core.turbine import DAY
+from ..engines.choosing import engine_of
 from ..lake.locking.holding import LEASE_TABLE
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
@@ -23,13 +24,10 @@ _DAILY_RESULTS = (DATA_QUALITY, SCORES, DEVIATIONS, OPERATING_DEVIATIONS, TURBIN
 
 
 def is_due(lake: Lake, as_of: pd.Timestamp) -> bool:
-    done = (
-        lake.read(RUNS)
-        .where("stage = 'maintain' AND status = 'succeeded'")
-        .agg(F.max("as_of").alias("night"))
-    )
-    began = lake.read(FARMS).agg(F.min("first_as_of").alias("night"))
-    last = collect(done.union(began))["night"].max()
+    engine = engine_of(lake)
+    done = engine.select("SELECT max(as_of) FROM runs WHERE stage = 'maintain' AND status = 'succeeded'")
+    began = engine.select("SELECT min(first_as_of) FROM farms")
+    last = pd.DatetimeIndex([done[0][0].as_py(), began[0][0].as_py()]).max()
     return pd.notna(last) and as_of - last >= lake.settings.storage.maintain_every_days * DAY
 
 

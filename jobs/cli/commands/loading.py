@@ -1,11 +1,11 @@
 """The commands `init` and `ingest`."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ....udfs.core.errors import InputError
 from ...settings import load_settings
 from ..options import DEFAULT_LAKE, ConfigOption, LakeOption, SetOption, connect, may_exist
 
@@ -68,4 +68,10 @@ def ingest(
 
 
 def _is_small(files: list[str]) -> bool:
-    return all(Path(file).is_file() for file in files) and sum(Path(f).stat().st_size for f in files) < 10**8
+    from ....udfs.reading.files.paths import find_local
+
+    try:
+        found = [entry for text in files for entry in find_local(text)]
+    except InputError:
+        return False
+    return not any(entry.is_table for entry in found) and sum(entry.size for entry in found) < 10**8
