@@ -1,7 +1,4 @@
-"""Condition monitoring for fleets of wind turbines.
-
-Each name here is imported on first use, so that the command line starts without Spark.
-"""
+"""Condition monitoring for fleets of wind turbines."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -30,6 +27,7 @@ if TYPE_CHECKING:
     from .udfs.alarms.evaluation import Costs
     from .udfs.core.errors import InputError
 else:
+    # Names are imported on first use, so that the command line starts without Spark.
     # Type checkers must not see this, or they would accept any misspelt name.
     _HOMES = {
         "Costs": "udfs.alarms.evaluation",

@@ -1,4 +1,4 @@
-"""rotorwatch on pandas frames, for one farm, with no Spark or Java. See docs/python.md.
+"""rotorwatch on pandas frames, for one farm, with no Spark or Java.
 
 These call the functions that the executors run, so they give the results that a lake would hold.
 """

@@ -11,8 +11,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pandas as pd
-from backtests import NAMES, WORK, YEAR, in_parallel, kinds_found, saved, stored, tool
-from measuring import print_table, run_parts, timed
+from backtests import EDP_YEAR, NAMES, WORK, kinds_found, saved, stored, tool
+from measuring import in_parallel, print_table, run_parts, timed
 from real_data import data_file, utc
 from rejudging import rejudged
 
@@ -28,7 +28,7 @@ SECOND_OPINIONS = ("cascaded_sae", "selected_inputs", "combination", "snapshot")
 
 def _scored(alarms: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, float], pd.DataFrame]:
     """Return the scores of the EDP year under each name, of the cold starts, and of each kind of fault."""
-    options = data_file("edp", "failures.csv"), "--start", YEAR[0], "--end", YEAR[1], "--turbines", 4
+    options = data_file("edp", "failures.csv"), "--start", EDP_YEAR[0], "--end", EDP_YEAR[1], "--turbines", 4
     year = {
         n: json.loads(tool("score_alarms.py", saved(alarms[alarms["farm_id"] == n]), *options)) for n in NAMES
     }
@@ -44,7 +44,7 @@ def results() -> None:
     failures = frames.read_events(data_file("edp", "failures.csv"), config="edp")
     leads = {
         name: match_incidents(
-            alarms.rename(columns={"case_id": "alarm_id"}), failures.assign(farm_id=name), *map(utc, YEAR)
+            alarms.rename(columns={"case_id": "alarm_id"}), failures.assign(farm_id=name), *map(utc, EDP_YEAR)
         )
         .set_index(["turbine_id", "component", "started_at"])["lead_days"]
         .astype(float)
@@ -108,7 +108,7 @@ def loop_cost() -> None:
         return patch.object(nights, name, call)
 
     with timing("score_turbine"), timing("compare"):
-        result, whole = timed(lambda: frames.backtest(signals, *YEAR, events, config="edp"))
+        result, whole = timed(lambda: frames.backtest(signals, *EDP_YEAR, events, config="edp"))
     models = result.models["cpu_seconds"].sum() + spent["score_turbine"]
     print(
         f"\nThe backtest took {whole:.0f} CPU s and its detectors {models:.0f}: {whole / models:.2f} times."

@@ -7,15 +7,12 @@ import pickle
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from measuring import use_one_thread
-from real_data import CHECKOUT, DATA, data_file, utc
+from measuring import in_parallel
+from real_data import CHECKOUT, DATA, EDP_YEAR, OTHER_YEAR, data_file, utc
 from rejudging import Recorder, alarm_rows
 
 from rotorwatch import frames
@@ -23,13 +20,12 @@ from rotorwatch.jobs.local.farm import LocalFarm
 from rotorwatch.jobs.settings import load_settings
 
 WORK = CHECKOUT / ".build" / "backtests"
-YEAR, OTHER_YEAR = ("2016-06-01", "2017-06-01"), ("2015-01-01", "2016-01-01")
 OTHER = "la_haute_borne"
 # A farm's name is part of its training seeds.
 NAMES = ("edp", "north", "south", "west")
 # Each folder of made-up faults: its farm, period, rated power and seeds.
 BENCHES = {
-    "faults": ("edp", YEAR, 2000, (1, 2, 3, 4, 5)),
+    "faults": ("edp", EDP_YEAR, 2000, (1, 2, 3, 4, 5)),
     "faults_2015": (OTHER, OTHER_YEAR, 2050, (1, 2, 3)),
 }
 
@@ -47,11 +43,6 @@ def tool(name: str, *arguments: object) -> str:
     """Run one of the scoring tools that come with the data."""
     command = [sys.executable, "-B", DATA.parent / "tools" / name, *map(str, arguments)]
     return subprocess.check_output(command, text=True)
-
-
-def in_parallel(work: Callable, items: Iterable) -> list:
-    with ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=use_one_thread) as pool:
-        return list(pool.map(work, items))
 
 
 def stored(folder: str, table: str) -> pd.DataFrame:
@@ -85,7 +76,7 @@ def _jobs() -> list[Job]:
         return path
 
     sources = {"edp": read("edp", "signals.parquet"), OTHER: read(OTHER, "signals_2014_2015.parquet")}
-    jobs = [Job("year", name, "edp", sources["edp"], log, YEAR) for name in NAMES]
+    jobs = [Job("year", name, "edp", sources["edp"], log, EDP_YEAR) for name in NAMES]
     for folder, (preset, period, rated_kw, seeds) in BENCHES.items():
         own_log = log if preset == "edp" else None
         options = "--start", period[0], "--end", period[1], "--rated-kw", rated_kw, "--seeds", *seeds

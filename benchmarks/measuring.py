@@ -3,7 +3,9 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import TypeVar
 
 import pandas as pd
@@ -17,6 +19,11 @@ def use_one_thread() -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # for the libraries that are not loaded yet
     threadpool_limits(1)
     torch.set_num_threads(1)
+
+
+def in_parallel(work: Callable, items: Iterable) -> list:
+    with ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=use_one_thread) as pool:
+        return list(pool.map(work, items))
 
 
 def run_parts(parts: Mapping[str, Callable[[], None]]) -> None:

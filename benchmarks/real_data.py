@@ -20,6 +20,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("ROTORWATCH_DATA", CHECKOUT.parent / "shared" / "data"))
 # EDP has a year, then five months. La Haute Borne's longest piece has about 100 days, then 50.
 _SPLITS = {"edp": ("2016-01-01", "2017-01-01"), "la_haute_borne": ("2017-08-09", "2017-11-20")}
+EDP_YEAR, OTHER_YEAR = ("2016-06-01", "2017-06-01"), ("2015-01-01", "2016-01-01")
 FARMS = tuple(_SPLITS)
 Farm = dict[str, TurbineData]
 

@@ -10,12 +10,14 @@ from ..udfs.alarms.evaluation import Costs, match_incidents
 from ..udfs.alarms.inputs.records import FarmRecords
 from ..udfs.core.errors import InputError
 from ..udfs.core.events import REPAIR_EVENTS
+from ..udfs.injection.placing import Injection
+from ..udfs.injection.scoring import require_some, with_outcomes
 from ..udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
 from .lake.sql_text import days_between, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.alarms import ALARMS, TURBINE_HEALTH
-from .lake.tables.backtests import BACKTEST_FOLDER, BACKTEST_INCIDENTS, BACKTEST_RESULTS
-from .lake.tables.inputs import EVENTS
+from .lake.tables.backtests import BACKTEST_FAULTS, BACKTEST_FOLDER, BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from .lake.tables.inputs import EVENTS, SCADA
 from .lake.tables.models import DATA_QUALITY, SCORES
 from .nightly import catch_up
 from .planning.backlog import known_turbines
@@ -25,18 +27,20 @@ from .planning.runs import new_id, recorded
 from .settings import Settings
 from .spark.grouping import Group, map_groups
 from .spark.places import places
+from .stages.inject import inject_faults
 
 _KEPT = 10
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """`lake` reads this backtest's tables. The frames are three of them."""
+    """`lake` reads this backtest's tables. The frames are four of them; `faults` only with `inject`."""
 
     lake: Lake
     results: pd.DataFrame
     incidents: pd.DataFrame
     alarms: pd.DataFrame
+    faults: pd.DataFrame | None = None
 
 
 def backtest(
@@ -45,12 +49,28 @@ def backtest(
     end: DateLike,
     farms: Sequence[str] = (),
     costs: Mapping[str, Costs] | None = None,
+    *,
+    inject: int | None = None,
 ) -> Backtest:
-    """Train on what came before `start`, replay every night up to `end`, and leave the live results alone."""
+    """Train on what came before `start`, replay every night up to `end`, and leave the live results alone.
+
+    Args:
+        lake: From `open_lake`.
+        start: The first night, as a date or `YYYY-MM-DD`.
+        end: The last night.
+        farms: The farms to replay. Empty: all.
+        costs: By component, for the `value` of the alarms.
+        inject: A seed for made-up faults, which are put into a copy of the signals.
+    """
     first, last = parse_period(start, end)
     turbines = known_turbines(lake, farms)
     trial = _trial(lake, new_id())
     with recorded(trial, "backtest") as run:
+        faults = None
+        if inject is not None:
+            with run.stage("inject", last, len(turbines)):
+                injection = Injection((first, last), inject, lake.settings.glossary)
+                faults = require_some(inject_faults(lake, trial, turbines, injection))
         catch_up(run, turbines, last, skip=("classify",), first_night=first)
         # The first night judges the day before the period, and the last closes it.
         turbine_days = trial.read(TURBINE_HEALTH).where(days_between(first, last)).count()
@@ -64,14 +84,17 @@ def backtest(
             )
             alone = _alarms_of_each_detector(trial, ran, pd.date_range(first, last))
             results = backtest_results(
-                alarms, alone, failures, (first, last), turbine_days, lake.settings, costs
+                alarms, alone, failures, (first, last), turbine_days, lake.settings, costs, faults
             )
             incidents = match_incidents(alarms, failures, first, last)[BACKTEST_INCIDENTS.names]
-            for table, rows in ((BACKTEST_INCIDENTS, incidents), (BACKTEST_RESULTS, results)):
-                trial.append(table, trial.frame(rows, table.ddl()).coalesce(1))
+            faults = None if faults is None else with_outcomes(faults, alarms)
+            tables = {BACKTEST_FAULTS: faults, BACKTEST_INCIDENTS: incidents, BACKTEST_RESULTS: results}
+            for table, rows in tables.items():
+                if rows is not None:
+                    trial.append(table, trial.frame(rows, table.ddl()).coalesce(1))
     for old in _names(lake)[:-_KEPT]:
         places(lake.spark).delete(_trial(lake, old).results)
-    return Backtest(trial, results, incidents, alarms)
+    return Backtest(trial, results, incidents, alarms, faults)
 
 
 def open_backtest(lake: Lake, name: str = "latest") -> Lake:
@@ -80,7 +103,10 @@ def open_backtest(lake: Lake, name: str = "latest") -> Lake:
     if not finished:
         known = ", ".join(_names(lake)) or "none; run `rotorwatch backtest`"
         raise InputError(f'{lake.root} has no finished backtest "{name}". Its backtests: {known}.')
-    return _trial(lake, finished[-1])
+    trial = _trial(lake, finished[-1])
+    if trial.exists(BACKTEST_FAULTS):
+        trial.shared.remove(SCADA)
+    return trial
 
 
 def _trial(lake: Lake, name: str) -> Lake:

@@ -25,7 +25,16 @@ def record_feedback(
     remark: str | None = None,
     author: str | None = None,
 ) -> None:
-    """Record a verdict. Views show it at once; alarms and training heed it from the next night."""
+    """Record a verdict. Views show it at once; alarms and training heed it from the next night.
+
+    Args:
+        lake: From `open_lake`.
+        alarm_id: From `alarms` or `open_alarms`.
+        verdict: `acknowledged`, `false` or `confirmed`.
+        fault_class: What a confirmed fault was. The classifier learns it.
+        remark: Kept with the verdict.
+        author: Unset: the user's login.
+    """
     give_verdict(engine_of(lake), alarm_id, verdict, fault_class, remark, author)
 
 

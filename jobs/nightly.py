@@ -47,7 +47,18 @@ log = logging.getLogger(__name__)
 
 
 def nightly(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
-    """Bring these farms, or all, up to the midnight `as_of`. Nothing from then on is seen."""
+    """Bring these farms, or all, up to the midnight `as_of`. Nothing from then on is seen.
+
+    It pulls the sources, trains what is due, judges each night since the last, and notifies.
+
+    Args:
+        lake: From `open_lake`.
+        as_of: A date or `YYYY-MM-DD`, in UTC. Unset: today, or the end of an archive.
+        farms: The farms' ids. Empty: all.
+
+    Returns:
+        The run. Its results are in the lake: read them with `query`.
+    """
     return run_night(lake, as_of, farms, lambda run, error: None)
 
 

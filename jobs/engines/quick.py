@@ -15,8 +15,8 @@ from deltalake.exceptions import TableNotFoundError
 from ..lake.locking.holding import FEEDBACK_CLAIMS, claiming, file_lock
 from ..lake.tables import TABLES
 from ..lake.tables.alarms import ALARM_FEEDBACK
-from ..lake.tables.backtests import BACKTEST_FOLDER, BACKTEST_RESULTS
-from ..lake.tables.inputs import INPUT_TABLES
+from ..lake.tables.backtests import BACKTEST_FAULTS, BACKTEST_FOLDER, BACKTEST_RESULTS
+from ..lake.tables.inputs import INPUT_TABLES, SCADA
 from ..lake.tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Table
 from ..lake.views import read_views
 from ..settings import StorageSettings
@@ -40,6 +40,7 @@ class QuickEngine:
 
     def __init__(self, store: Store, settings: StorageSettings, backtest: str | None = None) -> None:
         self._store, self._settings, self._results = store, settings, ""
+        self._shared = set(INPUT_TABLES)
         if not any(store.names(f"{table.name}/_delta_log") for table in INPUT_TABLES):
             raise NeedsSpark("no table of a lake is to be seen there")
         if backtest:
@@ -52,6 +53,8 @@ class QuickEngine:
             if not finished:
                 raise NeedsSpark("there is no such backtest")
             self._results = finished[-1]
+            if store.names(f"{self._results}{BACKTEST_FAULTS.name}/_delta_log"):
+                self._shared.remove(SCADA)
 
     def select(self, sql: str, limit: int | None = None) -> pa.Table:
         try:
@@ -109,7 +112,7 @@ class QuickEngine:
         return stored
 
     def _path(self, table: Table) -> str:
-        return f"{self._store.root}/{'' if table in INPUT_TABLES else self._results}{table.name}"
+        return f"{self._store.root}/{'' if table in self._shared else self._results}{table.name}"
 
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
         with self._one_writer(table):

@@ -83,7 +83,17 @@ def ingest(
 ) -> Loaded:
     """Load files, folders, globs, Delta paths and catalog tables: signals, or with `events` logs.
 
-    If any of them is refused, this raises `InputError` and writes nothing.
+    Args:
+        lake: From `open_lake`. Its settings say how to read the exports.
+        paths: One place or several.
+        farm: The farm's id. Unset: from the settings or the files.
+        events: Whether they are failure or status logs.
+
+    Returns:
+        The account of the rows, which its `summary()` puts into words.
+
+    Raises:
+        InputError: If any of them is refused. Nothing has then been written.
     """
     if farm is not None and not farm.strip():
         raise InputError("--farm is empty. Give the farm's id, or leave the option out.")

@@ -18,7 +18,11 @@ def open_lake(
 ) -> Lake:
     """Open a folder or URI, with settings as `--config` and `--set` give them.
 
-    It uses `spark`, or else the active session, or else starts one on this machine.
+    Args:
+        path: The lake. It need not exist yet.
+        config: Presets or YAML files; later ones win.
+        overrides: Settings as `key=value`, which win over those.
+        spark: A session with Delta. Unset: the active one, or else a new one on this machine.
     """
     settings = load_settings(config, overrides)
     return Lake(prepare(spark) if spark else get_spark(settings.spark), path, settings)

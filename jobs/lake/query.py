@@ -17,7 +17,11 @@ from .views import View, read_views
 
 
 def query(lake: Lake, sql: str) -> DataFrame:
-    """Run a query. It cannot change the lake."""
+    """Run a query in Spark SQL, with tables and views by their bare names. It cannot change the lake.
+
+    Raises:
+        InputError: If it is not a query, or names what the lake lacks.
+    """
     views = read_views()
     try:
         if not re.match(r"\s*(describe|desc|explain)\s", sql, re.IGNORECASE):

@@ -47,11 +47,12 @@ class Lake:
         self.root = _absolute(str(root))
         self.results = results or self.root
         self.settings = settings
+        self.shared = set(INPUT_TABLES)  # the tables that are under `root`
         self._checked: set[str] = set()
         self._check_lock: Check | None = None
 
     def path(self, table: Table) -> str:
-        return f"{self.root if table in INPUT_TABLES else self.results}/{table.name}"
+        return f"{self.root if table in self.shared else self.results}/{table.name}"
 
     def exists(self, table: Table) -> bool:
         if table.name in self._checked:

@@ -8,6 +8,9 @@ import pandas as pd
 
 from ...udfs.alarms.evaluation import Costs, match_incidents
 from ...udfs.core.errors import InputError
+from ...udfs.core.events import REPAIR_EVENTS
+from ...udfs.injection.placing import COLUMNS, Injection
+from ...udfs.injection.scoring import require_some, with_outcomes
 from ...udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
 from ..lake.tables.alarms import ALARMS, DEVIATIONS, ENERGY, NOTICES, OPERATING_DEVIATIONS, TURBINE_HEALTH
 from ..lake.tables.backtests import BACKTEST_INCIDENTS
@@ -23,7 +26,8 @@ from .tables import as_table
 class FarmBacktest:
     """The frames have the columns of the tables in docs/tables.md, less `month` and the fleet's `rank`.
 
-    `results` is `backtest_results`, and `incidents` is `backtest_incidents`. The others are named for theirs.
+    `results` is `backtest_results`, and `incidents` is `backtest_incidents`. The others are named for theirs,
+    but for `faults`, which with `inject` is `backtest_faults`.
     """
 
     results: pd.DataFrame
@@ -36,9 +40,11 @@ class FarmBacktest:
     models: pd.DataFrame
     operating_deviations: pd.DataFrame
     energy: pd.DataFrame
+    faults: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
-        return f"FarmBacktest({', '.join(f'{name}: {len(rows)} rows' for name, rows in vars(self).items())})"
+        sizes = (f"{name}: {len(rows)} rows" for name, rows in vars(self).items() if rows is not None)
+        return f"FarmBacktest({', '.join(sizes)})"
 
 
 def backtest(
@@ -50,20 +56,28 @@ def backtest(
     config: Sequence[str | Path] = (),
     overrides: Sequence[str] = (),
     costs: Mapping[str, Costs] | None = None,
+    inject: int | None = None,
 ) -> FarmBacktest:
     """Train on what came before `start`, replay every night up to `end`, and score the alarms.
 
     Args:
         signals: One farm's rows, as `read_signals` returns them.
-        start, end: The first and last night, as dates or `YYYY-MM-DD`.
+        start: The first night, as a date or `YYYY-MM-DD`.
+        end: The last night.
         events: The farm's log, as `read_events` returns it. Alarms are scored against its failures.
-        config, overrides: Presets or YAML files, and `key=value` settings, as `--config` and `--set`.
+        config: Presets or YAML files, as `--config`.
+        overrides: Settings as `key=value`, as `--set`.
         costs: By component, for the `value` of the alarms.
+        inject: A seed for made-up faults, which are put into a copy of the signals.
     """
     first, last = parse_period(start, end)
-    nights = LocalNights(LocalFarm(signals, events, load_settings(config, overrides)))
+    farm = LocalFarm(signals, events, load_settings(config, overrides))
+    faults = (
+        None if inject is None else _inject(farm, Injection((first, last), inject, farm.settings.glossary))
+    )
+    nights = LocalNights(farm)
     nights.replay(first, last)
-    farm, judgements = nights.farm, nights.judgements
+    judgements = nights.judgements
     health = as_table(TURBINE_HEALTH, (part.turbine_health for part in judgements), farm.farm_id)
     # The first night judges the day before the period, and the last closes it.
     if not (turbine_days := int((health["day"] >= first).sum())):
@@ -88,6 +102,7 @@ def backtest(
             turbine_days,
             farm.settings,
             costs,
+            faults,
         ),
         match_incidents(alarms, failures, first, last)[BACKTEST_INCIDENTS.names],
         alarms,
@@ -98,4 +113,13 @@ def backtest(
         as_table(MODELS, [pd.DataFrame(nights.models)], farm.farm_id),
         as_table(OPERATING_DEVIATIONS, (part.operating_deviations for part in judgements), farm.farm_id),
         as_table(ENERGY, [energy.drop_duplicates(["turbine_id", "day"], keep="last")], farm.farm_id),
+        None if faults is None else with_outcomes(faults, alarms),
     )
+
+
+def _inject(farm: LocalFarm, injection: Injection) -> pd.DataFrame:
+    log, faults = farm.events[farm.events["kind"].isin(REPAIR_EVENTS)], []
+    for name, turbine in farm.turbines.items():
+        farm.rows[name], made_up = injection.apply(farm.rows[name], turbine, log[log["turbine_id"] == name])
+        faults += made_up.assign(farm_id=farm.farm_id, turbine_id=name).to_dict("records")
+    return require_some(pd.DataFrame(faults, columns=["farm_id", "turbine_id", *COLUMNS]))

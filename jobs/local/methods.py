@@ -125,7 +125,8 @@ def fit(
         detector: A name from the setting `detectors`, such as `csem` or `power_curve`.
         signals: One farm's rows, as `read_signals` returns them. The last `training.days` are used.
         events: The farm's log. The time around its failures is kept out of training.
-        config, overrides: Presets or YAML files, and `key=value` settings, as `--config` and `--set`.
+        config: Presets or YAML files, as `--config`.
+        overrides: Settings as `key=value`, as `--set`.
 
     Raises:
         InputError: If no turbine could be trained. The message gives the reason.

@@ -128,7 +128,11 @@ def start_of(group: Group) -> pd.Timestamp:
     return pd.Timestamp(group.info["start"]).tz_convert("UTC")
 
 
+def turbine_of(group: Group) -> Turbine:
+    return Turbine(**{name: group.info[name] for name in _TURBINE_FIELDS})
+
+
 def _screen_group(group: Group, end: pd.Timestamp, warm_up_days: int, settings: Settings) -> Screened:
-    turbine = Turbine(**{name: group.info[name] for name in _TURBINE_FIELDS})
+    turbine = turbine_of(group)
     events = group.frame("screening_events") if group.records("screening_events") else None
     return screen_period(group.rows, turbine, (start_of(group) - warm_up_days * DAY, end), events, settings)

@@ -24,6 +24,7 @@ class Edition:
     glossary: Glossary
     is_backtest: bool = False
     is_synthetic: bool = False
+    has_made_up_faults: bool = False
 
     @property
     def fleet_page(self) -> str:

@@ -9,11 +9,12 @@ import pandas as pd
 from pyspark import StorageLevel
 
 from ...udfs.core.errors import InputError
+from ...udfs.injection.scoring import unexplained
 from ..lake.query import open_views
 from ..lake.sql_text import one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import ALARMS
-from ..lake.tables.backtests import BACKTEST_INCIDENTS, BACKTEST_RESULTS
+from ..lake.tables.backtests import BACKTEST_FAULTS, BACKTEST_INCIDENTS, BACKTEST_RESULTS
 from ..lake.tables.inputs import EVENTS
 from ..lake.tables.runs import FARMS
 from ..lake.tables.simulation import SIMULATED_FLEET
@@ -35,7 +36,11 @@ _DAYS_BEFORE_BACKTEST = 14
 def write_report(lake: Lake, out: str | Path, farms: Sequence[str] = (), days: int | None = None) -> Path:
     """Write the report of these farms, or all, into a local folder, and return its first page.
 
-    Charts cover `days`: by default 180, or for a backtest's lake the whole backtest.
+    Args:
+        lake: From `open_lake`, or the `lake` of a backtest.
+        out: The folder. An earlier report there is replaced.
+        farms: The farms' ids. Empty: all.
+        days: What the charts cover. Unset: 180, or the whole backtest.
     """
     folder = check_folder(out)
     if days is not None and not 1 <= days <= 3660:
@@ -48,6 +53,7 @@ def write_report(lake: Lake, out: str | Path, farms: Sequence[str] = (), days: i
         lake.settings.glossary,
         is_backtest,
         is_synthetic=Lake(lake.spark, lake.root, lake.settings).exists(SIMULATED_FLEET),
+        has_made_up_faults=is_backtest and lake.exists(BACKTEST_FAULTS),
     )
     here = one_of("farm_id", nights["farm_id"])
     with replacing(folder) as draft:
@@ -62,6 +68,8 @@ def write_report(lake: Lake, out: str | Path, farms: Sequence[str] = (), days: i
             results, incidents, alarms = (
                 collect(lake.read(table)) for table in (BACKTEST_RESULTS, BACKTEST_INCIDENTS, ALARMS)
             )
+            if edition.has_made_up_faults:
+                alarms = unexplained(alarms, collect(lake.read(BACKTEST_FAULTS)))
             failures = collect(lake.read(EVENTS).where(f"kind = 'failure' AND {here}"))
             write_text(draft / INDEX, backtest_page(results, incidents, alarms, failures, entries, edition))
         copy_assets(draft)

@@ -1,23 +1,12 @@
 import io
 import pickle
 
-import pytest
-
 from rotorwatch.jobs.progress import progress, shown_on
-
-
-class Terminal(io.StringIO):
-    def isatty(self):
-        return True
-
-
-@pytest.fixture(autouse=True)
-def a_capable_terminal(monkeypatch):
-    monkeypatch.setenv("TERM", "xterm")
+from support.terminal import on_a_terminal
 
 
 def test_a_bar_counts_what_other_processes_add_and_what_the_driver_reaches():
-    with shown_on(screen := Terminal()), progress("training", 8) as tally:
+    with on_a_terminal() as screen, progress("training", 8) as tally:
         for _ in range(3):
             pickle.loads(pickle.dumps(tally)).add()
         assert tally.done() == 3

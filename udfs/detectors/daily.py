@@ -38,7 +38,10 @@ def daily_means(actual: FloatArray, residual: FloatArray) -> dict[str, np.ndarra
 
 
 def binned_entropy(days: FloatArray, width: float) -> FloatArray:
-    """Return the entropy (nats) of each day's residuals over bins (Chen et al. 2018, eq. 10)."""
+    """Return each day's entropy H = -Σ p ln p, in nats (Chen et al. 2018, eq. 10).
+
+    p is the share of the day's residuals in each bin of `width`, which is in the signal's unit.
+    """
     bins = np.sort(np.floor(days / width), axis=1)
     starts = np.ones(bins.shape, bool)
     starts[:, 1:] = bins[:, 1:] != bins[:, :-1]

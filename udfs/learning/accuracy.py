@@ -8,7 +8,7 @@ from ..core.arrays import FloatArray
 
 
 def comprehensive_score(r2: float, mae: float, rmse: float) -> float:
-    """Return beta = R² / (MAE + RMSE); higher is better.
+    """Return beta = R² / (MAE + RMSE); higher is better (Zeng et al. 2023, eq. 5).
 
     The errors carry the signal's unit, so compare scores of one signal only.
     """

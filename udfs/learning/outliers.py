@@ -96,7 +96,10 @@ def _isolation_score(forest: Mapping[str, np.ndarray], x: FloatArray) -> FloatAr
 
 
 def _average_path(rows: np.ndarray) -> FloatArray:
-    """Return the mean depth of a failed search in a binary tree of this many rows (eq. 4)."""
+    """Return c(n) = 2 (ln(n - 1) + Euler's constant) - 2 (n - 1) / n (McKinnon et al. 2020, eq. 4).
+
+    It is the mean depth of a failed search in a binary tree of n rows.
+    """
     harmonic = np.log(np.maximum(rows - 1, 1)) + np.euler_gamma
     return np.where(rows > 2, 2 * harmonic - 2 * (rows - 1) / rows, rows - 1.0)
 

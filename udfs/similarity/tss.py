@@ -16,7 +16,10 @@ _CACHE_LINE = 64  # bytes
 
 
 def time_series_similarity(series: FloatArray, min_overlap: int = 1) -> tuple[FloatArray, IntArray]:
-    """Return TSS (eq. 2) and the overlap in steps for every pair of rows in (turbines, times).
+    """Return TSS and the overlap in steps for every pair of rows in (turbines, times).
+
+    S = 1 - mean(sqrt((m1 - m2)² + (y1 - y2)²)) / (2√2), where y is a step's change and m its sign
+    (Zeng et al. 2023, eq. 2). S has no unit, and runs from 0 to 1.
 
     Values are scaled to [0, 1] with one range for all rows. NaN marks a gap: a step counts only where
     both turbines have both its ends. TSS is NaN where fewer than `min_overlap` steps count.
@@ -32,7 +35,9 @@ def time_series_similarity(series: FloatArray, min_overlap: int = 1) -> tuple[Fl
 
 
 def gamma(similarities: FloatArray) -> FloatArray:
-    """Return the radar chart's share of its full area (eq. 3), over variables in order on the first axis.
+    """Return the radar chart's share of its full area, over variables in order on the first axis.
+
+    gamma = mean(S[i] · S[i + 1]) round the circle of variables, from 0 to 1 (Zeng et al. 2023, eq. 3).
 
     A variable that is NaN for a pair is left off that pair's chart. Fewer than three give NaN.
     """

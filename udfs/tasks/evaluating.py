@@ -9,6 +9,7 @@ import pandas as pd
 from ..alarms.evaluation import Costs, evaluate
 from ..alarms.inputs.records import FarmRecords
 from ..alarms.judge import cases_of
+from ..injection.scoring import unexplained
 from .settings import MonitoringSettings
 
 log = logging.getLogger(__name__)
@@ -35,8 +36,14 @@ def backtest_results(
     turbine_days: int,
     settings: MonitoringSettings,
     costs: Mapping[str, Costs] | None,
+    made_up: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Return the rows of `backtest_results`. `alone` holds the `alarms_of_each_detector`."""
+    """Return the rows of `backtest_results`. `alone` holds the `alarms_of_each_detector`.
+
+    Alarms on `made_up` faults are left out.
+    """
+    if made_up is not None:
+        alarms, alone = unexplained(alarms, made_up), unexplained(alone, made_up)
     if costs and (unpriced := set(alarms["component"]) - set(costs)):
         log.warning("The costs lack %s, whose alarms count as free", ", ".join(sorted(unpriced)))
     contenders = {"combined": alarms} | {d: alone[alone["detectors"] == d] for d in settings.detectors}

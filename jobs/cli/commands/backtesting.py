@@ -49,6 +49,12 @@ def backtest(
             metavar="FILE", help="A CSV file of component, replacement, repair and inspection costs."
         ),
     ] = None,
+    inject: Annotated[
+        int | None,
+        typer.Option(
+            metavar="SEED", min=0, help="Put made-up faults into a copy of the signals, and score them."
+        ),
+    ] = None,
     farms: FarmsOption = None,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
@@ -66,13 +72,19 @@ def backtest(
     from ...backtest import backtest as replay
     from ..output import frame_rows, write_csv, write_table
 
-    result = replay(opened, start, end, farms or (), prices)
+    result = replay(opened, start, end, farms or (), prices, inject=inject)
     if alarms:
         with alarms.open("w", encoding="utf-8", newline="") as out:
             write_csv(list(result.alarms.columns), frame_rows(result.alarms), out)
     shown = result.results[_SHOWN if prices else _SHOWN[:-1]]
     write_table([name.replace("_", " ") for name in shown.columns], frame_rows(shown), sys.stdout)
     print("\n`combined` is the alarms. Each other row is one detector's own verdicts, uncorrected.")
+    if result.faults is not None:
+        from ....udfs.injection.scoring import by_kind
+
+        kinds = by_kind(result.faults)
+        print("\nMade-up faults, whose alarms are left out above. A decoy should raise none.")
+        write_table([name.replace("_", " ") for name in kinds.columns], frame_rows(kinds), sys.stdout)
     print("Look closer with `sql --backtest latest` or `report --backtest latest`.")
 
 

@@ -45,4 +45,25 @@ BACKTEST_INCIDENTS = Table(
     ),
 )
 
-BACKTEST_TABLES = (BACKTEST_RESULTS, BACKTEST_INCIDENTS)
+BACKTEST_FAULTS = Table(
+    "backtest_faults",
+    "Each fault that `--inject` made up, and the alarm that found it. Such a backtest has its own `scada`.",
+    ("farm_id", "turbine_id", "started_at"),
+    (
+        FARM,
+        TURBINE,
+        ("kind", "string", "One of those in docs/backtest.md."),
+        ("is_decoy", "boolean", "Whether it is only a bad sensor, which should raise no alarm."),
+        ("component", "string", "The component."),
+        ("signals", "string", "The channels that it acts on, split by commas."),
+        ("size", "double", "Its size at its largest."),
+        ("unit", "string", "The unit of that."),
+        ("started_at", "timestamp", "Its start."),
+        ("ended_at", "timestamp", "Its end, after which the signals are as they were measured."),
+        ("alarm_id", "string", "Its first alarm, a day or more before its end; null if it was missed."),
+        ("days_to_alarm", "double", "Days from its start to that alarm."),
+        ("is_kept", "boolean", "Whether such an alarm was still open at its end."),
+    ),
+)
+
+BACKTEST_TABLES = (BACKTEST_RESULTS, BACKTEST_INCIDENTS, BACKTEST_FAULTS)

@@ -9,6 +9,7 @@ from rotorwatch.jobs.ingest import ingest
 from rotorwatch.jobs.lake.storage import collect
 from rotorwatch.jobs.lake.tables.inputs import EVENTS, INPUT_TABLES, LOADS, SCADA, SET_ASIDE
 from support.exports import signals, write
+from support.terminal import on_a_terminal
 
 ODD_ID = "o'${x}/../风"
 
@@ -22,7 +23,9 @@ def test_a_folder_and_a_uri_load_once_and_every_row_is_accounted_for(new_lake, t
     table[13:].to_parquet(tmp_path / "c [1]+%41.parquet")
     paths = [tmp_path / "in", f"file:{tmp_path}/c [1]+%41.parquet"]
 
-    loaded = ingest(lake, paths, farm=ODD_ID)
+    with on_a_terminal() as screen:
+        loaded = ingest(lake, paths, farm=ODD_ID)
+    assert all(shown in screen.getvalue() for shown in ("loading", " 33%", "100%"))
     versions = [lake.version(table) for table in INPUT_TABLES]
     assert ingest(lake, paths, farm=ODD_ID).rows_written == 0
     assert [lake.version(table) for table in INPUT_TABLES] == versions

@@ -46,6 +46,10 @@ def train_autoencoder(x: FloatArray, known: BoolArray, plan: AutoencoderPlan) ->
 
 
 def reconstruct(arrays: Mapping[str, np.ndarray], x: FloatArray) -> FloatArray:
+    """Encode and decode standardised rows, by h = f(Wx + b) in each layer (Wang et al. 2022, eq. 1 and 2).
+
+    f is the identity in the code's layer and the last.
+    """
     layers = sorted({int(name.partition(".")[0]) for name in arrays})
     linear = {layers[len(layers) // 2 - 1], layers[-1]}
     weights = {layer: arrays[f"{layer}.weight"].T.astype(float) for layer in layers}

@@ -101,7 +101,7 @@ def _filled(model: Model, x: FloatArray) -> FloatArray:
 
 
 def _first_error(model: Model, z: FloatArray, names: list[str]) -> FloatArray:
-    """Return `e'`, the Euclidean error of the products' reconstruction (Wang et al. 2022, eq. 4)."""
+    """Return e' = ‖x - x̂‖ over the standardised products x, with no unit (Wang et al. 2022, eq. 4)."""
     arrays = model.arrays
     crossed = products(z * arrays["spread"] + arrays["centre"], names, arrays["pairs"])
     crossed = (crossed - arrays["product_centre"]) / arrays["product_spread"]

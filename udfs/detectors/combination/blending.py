@@ -10,6 +10,7 @@ from ...learning.accuracy import fit_metrics
 def optimal_weights(residuals: FloatArray) -> FloatArray:
     """Return the `L >= 0` with `sum(L) = 1` that minimises `L'EL`, from (rows, members) residuals.
 
+    E is the members' matrix of summed products of residuals (Chen et al. 2018, eq. 2). L has no unit.
     For `u = tL`, the least of `u'Eu + (sum(u) - 1)²` over `t` is `q / (1 + q)` with `q = L'EL`, which
     rises with `q`. So non-negative least squares, rescaled to a sum of 1, is the exact answer.
     """
@@ -29,7 +30,8 @@ def averaged_weights(residuals: FloatArray, draws: int, rows: int, seed: int) ->
 def error_metrics(actual: FloatArray, estimate: FloatArray) -> dict[str, float]:
     """Return MAE, RMSE and R², with MAPE and MSPE in percent over the rows that are not zero.
 
-    MSPE is as the paper defines it: despite the name, the root of the mean squared relative error.
+    With the error e and the measured y: MAE = mean|e|, RMSE = sqrt(mean(e²)), MAPE = mean|e / y| and, despite
+    its name, MSPE = sqrt(mean((e / y)²)) (Chen et al. 2018, eq. 6 to 9).
     """
     metrics = fit_metrics(actual, estimate)
     del metrics["beta"]

@@ -55,7 +55,7 @@ def best(members: Sequence[Member], count: int) -> list[Member]:
 
 
 def combined_estimate(estimates: Sequence[FloatArray], gammas: Sequence[float]) -> FloatArray:
-    """Return the gamma-weighted mean of the estimates."""
+    """Return Σ gamma[i] · estimate[i] / Σ gamma[i], in the signal's unit (Zeng et al. 2023, eq. 6)."""
     return np.average(estimates, axis=0, weights=gammas)
 
 

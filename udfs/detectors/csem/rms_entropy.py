@@ -12,7 +12,8 @@ from ...core.arrays import FloatArray
 def window_statistics(windows: FloatArray, q1: float, q3: float) -> tuple[FloatArray, FloatArray]:
     """Return the RMS and the entropy (nats) of windows on the last axis; NaN where over half is missing.
 
-    Entropy is over three bands of the healthy box plot: inside the quartiles, inside the fences, beyond.
+    RMS = sqrt(mean(r²)), in the signal's unit, and H = -Σ p ln p (Zeng et al. 2023, eq. 7 and 8). p is the
+    share of r in each band of the healthy box plot: inside the quartiles, inside the fences, and beyond.
     """
     count = np.isfinite(windows).sum(axis=-1)
     reach = 1.5 * (q3 - q1)

@@ -22,7 +22,7 @@ _HINTS = {
     ("farm",): "the farm's id; --farm overrides it",
     ("rated_power_kw",): "estimated from the data unless you give it",
     ("time", "stamp"): "start, or end if a stamp marks the end of its interval",
-    ("columns",): "channel: header. docs/channels.md lists the channels; null leaves one out",
+    ("columns",): "channel: header. docs/tables.md lists the channels; null leaves one out",
     ("events", "kinds"): "failure, repair, stop, curtailment, exclusion or note; a code wins over a status",
 }
 # Unset, these are assumed for a file that does not say otherwise. Set, they would silence one that does.
