@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 SLOW := slow-crashes slow-platforms slow-releases slow-story slow-others slow-petastorm
 
-.PHONY: bench chromium demo wheel test quick-jobs quick-udfs test-slow $(SLOW) test-hdfs lint types layout
+.PHONY: bench chromium demo docs wheel test quick-jobs quick-udfs test-slow $(SLOW) test-hdfs lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -90,7 +90,10 @@ lint: $(READY) layout
 types: $(READY) layout
 	MYPYPATH=$(LAYOUT) $(BIN)/mypy -p rotorwatch
 
-# mypy and import-linter follow the relative imports only in a folder laid out as the wheel is.
+docs: $(READY) layout
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+# mypy, import-linter and MkDocs follow the relative imports only in a folder laid out as the wheel is.
 layout:
 	rm -rf $(LAYOUT) && mkdir -p $(LAYOUT)/rotorwatch
 	cp -Rp conf jobs udfs api/* $(LAYOUT)/rotorwatch/

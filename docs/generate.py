@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from rotorwatch.jobs.lake.tables import TABLES
 from rotorwatch.jobs.lake.views import read_views
 from rotorwatch.jobs.settings import Settings, setting_fields
+from rotorwatch.udfs.core.channels import KNOWN_CHANNELS, Channel
 
 _NOTE = "<!-- Written by docs/generate.py. Change the code, then run that. -->"
 _BOUNDS = {"gt": "above", "ge": "from", "lt": "below", "le": "up to"}
@@ -19,8 +20,12 @@ _BOUNDS = {"gt": "above", "ge": "from", "lt": "below", "le": "up to"}
 _TABLES = """\
 Each table is a Delta table at `LAKE/<name>`, made by its first write. Times are UTC. A turbine is
 `(farm_id, turbine_id)`: two farms may both have a `T01`. [bi.md](bi.md) shows how the tables join, and
-[channels.md](channels.md) lists the further columns of `scada`. A backtest keeps its own result tables in
+[Channels](#channels-of-scada) lists the further columns of `scada`. A backtest keeps its own result tables in
 `LAKE/_backtests/<name>`."""
+_CHANNELS = """\
+Each is a nullable `float` column. Screening needs `wind_speed` and `power`, and blanks values outside the
+range. Every temperature with a component is watched, and a component's first is its lead signal. Directions
+are averaged round the circle. You can add [channels of your own](loading.md#channels-of-your-own)."""
 _VIEWS = """\
 Views show each farm's latest complete night; [queries.md](queries.md) has examples. Listed here are the
 columns that a view computes or renames. The rest are as in the tables above; `DESCRIBE` lists all."""
@@ -56,10 +61,17 @@ def _tables() -> Iterator[str]:
         yield _grid(
             ("Column", "Type", "Meaning"), ((f"`{n}`", kind, note) for n, kind, note in table.columns)
         )
+    yield from ("## Channels of scada", _CHANNELS)
+    yield _grid(("Channel", "Measures", "Unit", "Range", "Component"), map(_channel, KNOWN_CHANNELS.values()))
     yield from ("## Views", _VIEWS)
     for view in read_views().values():
         yield from (f"### {view.name}", f"{view.comment} Key: {_names(view.key)}.")
         yield _grid(("Column", "Meaning"), ((f"`{n}`", note) for n, note in view.column_comments.items()))
+
+
+def _channel(channel: Channel) -> tuple[str, ...]:
+    bounds = f"{channel.low:g} to {channel.high:g}".replace("-inf to inf", "any")
+    return f"`{channel.name}`", channel.label, channel.unit, bounds, channel.component or ""
 
 
 def _settings() -> Iterator[str]:

@@ -1,0 +1,57 @@
+site_name: rotorwatch
+site_dir: .build/site
+use_directory_urls: false  # so that the site also opens from a folder
+strict: true
+exclude_docs: "*.py*"
+theme:
+  name: material
+  font: false
+  features: [navigation.sections]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions: [pymdownx.superfences, {toc: {permalink: true}}]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.build/layout]  # `make docs` lays the package out there
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            docstring_options: {warn_missing_types: false}
+nav:
+  - index.md
+  - Using it:
+      - first-night.md
+      - loading.md
+      - loading-logs.md
+      - removing.md
+      - report.md
+      - queries.md
+      - bi.md
+      - backtest.md
+      - python.md
+      - simulator.md
+  - Running it:
+      - nights.md
+      - notifying.md
+      - cluster.md
+      - benchmarks.md
+  - How it works:
+      - alarms.md
+      - operation.md
+      - results.md
+      - Methods:
+          - methods/csem.md
+          - methods/detectors.md
+          - methods/classifier.md
+          - claims.md
+      - architecture.md
+  - Reference:
+      - tables.md
+      - settings.md
+      - reference.md
