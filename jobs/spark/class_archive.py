@@ -65,7 +65,7 @@ def _longest_list(folder: Path) -> bytes:
 
 def _build(java: str, folder: Path) -> None:
     with (folder / "lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         if (folder / _TRIED).exists():
             return
         classes, draft = folder / "classes", folder / f"{uuid.uuid4().hex}.draft"
@@ -82,5 +82,5 @@ def _build(java: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    os.nice(5)
-    _build(sys.argv[1], Path(sys.argv[2]))
+    with suppress(BlockingIOError):  # another process is building it
+        _build(sys.argv[1], Path(sys.argv[2]))

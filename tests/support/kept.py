@@ -1,5 +1,6 @@
 """Lakes that take minutes to build, kept for the next test run until any code changes."""
 
+import fcntl
 import hashlib
 import shutil
 import time
@@ -30,8 +31,9 @@ def _folder():
 def kept(name, build):
     """Return the folder of this name, after `build` has filled a new one if there is none."""
     folder = _folder() / name
-    if not folder.exists():
-        build(unfinished := folder.with_name(uuid.uuid4().hex))
-        if not folder.exists():  # another process may have built it meanwhile
+    with folder.with_suffix(".lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # another group of tests may be building it
+        if not folder.exists():
+            build(unfinished := folder.with_name(uuid.uuid4().hex))
             unfinished.rename(folder)
     return folder

@@ -39,9 +39,11 @@ def rows(lake, name, query=None) -> pd.DataFrame:
     return (frame.query(query) if query else frame).reset_index(drop=True)
 
 
-def assert_same_results(one, other, names=RESULTS, atol=1e-3):
+def assert_same_results(one, other, names=RESULTS, atol=1e-3, without=()):
     """Sums in float32 differ in their last digits with the number of days in a batch."""
     for name in names:
-        first, second = (rows(lake, name).drop(columns=_INCIDENTAL, errors="ignore") for lake in (one, other))
+        first, second = (
+            rows(lake, name).drop(columns=[*_INCIDENTAL, *without], errors="ignore") for lake in (one, other)
+        )
         assert len(first), f"{name} is empty"
         pd.testing.assert_frame_equal(first, second, atol=atol, obj=name)

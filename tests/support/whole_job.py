@@ -50,9 +50,9 @@ def _alarm_id(story):
     return rows(story(LAST), "alarms")["alarm_id"].item()
 
 
-def assert_like_local_mode(story, printed, tables, folder, atol=1e-3):
-    """`tables` is the lake, or a copy of it, on this disk."""
-    assert_same_results(tables, story(LAST), (*RESULTS, "scada", "diagnoses"), atol)
+def assert_like_local_mode(story, printed, tables, folder, **leeway):
+    """`tables` is the lake, or a copy of it, on this disk. `leeway` goes to `assert_same_results`."""
+    assert_same_results(tables, story(LAST), (*RESULTS, "scada", "diagnoses"), **leeway)
     night, health = json.loads(printed["last"]), rows(story(LAST), "turbine_health")
     assert night["status"] == "succeeded"
     assert [alarm["alarm_id"] for alarm in night["alarms"]] == [_alarm_id(story)]
