@@ -119,7 +119,9 @@ class QuickEngine:
             stored = self._open(table) or self._create(table)
             if [field.name for field in stored.schema().fields] != table.names:
                 raise NeedsSpark(f"{table.name} has the columns of another release")
-            write_deltalake(stored, to_arrow(pd.DataFrame(rows), _schema(table)), mode="append")
+            # With no comments, since deltalake refuses any but those that the table was made with.
+            plain = pa.schema(field.remove_metadata() for field in _schema(table))
+            write_deltalake(stored, to_arrow(pd.DataFrame(rows), plain), mode="append")
             if self._store.is_local:
                 # Hadoop's checksum of this file is wrong once deltalake has written a checkpoint.
                 Path(self._path(table), "_delta_log", "._last_checkpoint.crc").unlink(missing_ok=True)

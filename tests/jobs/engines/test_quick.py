@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -34,6 +35,16 @@ def test_a_table_of_a_later_format_is_left_to_spark_to_refuse(tmp_path):
     write_turbines(tmp_path, "99")
     with pytest.raises(NeedsSpark, match="format"):
         quick_engine(tmp_path).select("SELECT * FROM turbines")
+
+
+def test_rows_are_added_to_a_table_whose_comments_are_an_earlier_releases(tmp_path):
+    write_turbines(tmp_path)
+    earlier = replace(
+        ALARM_FEEDBACK, columns=tuple((n, kind, "Old.") for n, kind, _ in ALARM_FEEDBACK.columns)
+    )
+    for table in (earlier, ALARM_FEEDBACK):
+        quick_engine(tmp_path).add(table, [{"alarm_id": "a"}])
+    assert len(rows(tmp_path, "alarm_feedback")) == 2
 
 
 def test_the_engines_take_turns_at_one_table_across_their_checkpoints(new_lake):
