@@ -6,9 +6,9 @@ LAYOUT := .build/layout
 # Without cached bytecode, every Spark worker compiles torch anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-SLOW := slow-crashes slow-platforms slow-releases slow-story slow-others slow-petastorm
+SLOW := slow-platforms slow-others slow-story slow-crashes slow-releases slow-petastorm
 
-.PHONY: bench chromium demo docs wheel test quick-jobs quick-udfs test-slow $(SLOW) test-hdfs lint types layout
+.PHONY: bench chromium demo docs wheel test quick-jobs quick-udfs test-slow $(SLOW) test-long test-hdfs lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -50,22 +50,26 @@ RELEASES := tests/deployment/test_releases.py
 REST := $(addprefix --ignore ,$(CRASHES) $(PLATFORMS) $(RELEASES))
 
 slow-crashes:
-	$(BIN)/pytest -m slow $(CRASHES)
+	$(BIN)/pytest -m 'slow and not long' $(CRASHES)
 
 slow-platforms:
-	$(BIN)/pytest -m slow $(PLATFORMS)
+	$(BIN)/pytest -m 'slow and not long' $(PLATFORMS)
 
 slow-releases:
-	$(BIN)/pytest -m slow $(RELEASES)
+	$(BIN)/pytest -m 'slow and not long' $(RELEASES)
 
 slow-story:
-	$(BIN)/pytest -m 'slow and story' $(REST)
+	$(BIN)/pytest -m 'slow and story and not long' $(REST)
 
 slow-others:
-	$(BIN)/pytest -m 'slow and not story' $(REST)
+	$(BIN)/pytest -m 'slow and not story and not long' $(REST)
 
 slow-petastorm:
 	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/learning/test_feeding.py
+
+# Outside CI, to keep that within an hour. Run it before a release.
+test-long: $(READY) chromium
+	$(BIN)/pytest -m long
 
 # Outside CI. It needs a JDK.
 test-hdfs: $(READY)

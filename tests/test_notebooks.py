@@ -74,6 +74,7 @@ def test_investigating_an_alarm_ends_in_a_recorded_verdict(lake, run):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_backtest_notebook_chooses_the_sensitivity_that_warns_and_reports_it(lake, run, tmp_path):
     printed = run(
         "3-backtest",

@@ -87,6 +87,7 @@ def test_a_second_run_waits_for_the_first_and_finds_nothing_to_do(crashed):
     assert crashed[3].stages == []
 
 
+@pytest.mark.long
 def test_a_night_that_is_judged_again_leaves_the_views_until_it_is_whole(story, copy_of, tmp_path):
     lake = copy_of(story(LAST))
     repair = {"farm_id": "sim01", "turbine_id": "T02", "component": "gearbox", "kind": "repair"}
@@ -100,6 +101,7 @@ def test_a_night_that_is_judged_again_leaves_the_views_until_it_is_whole(story, 
     assert "alarm" not in set(after["status"])
 
 
+@pytest.mark.long
 def test_a_night_killed_as_it_pulls_and_as_it_maintains_ends_like_an_undisturbed_one(
     story, copy_of, tmp_path
 ):

@@ -40,6 +40,7 @@ def test_the_install_from_git_has_a_working_command(git_bin, tmp_path):
         assert "Simulate a small farm" in assert_succeeds(command)
 
 
+@pytest.mark.long
 def test_an_installed_rotorwatch_runs_the_demo_from_another_folder(wheel_bin, tmp_path):
     with started([wheel_bin / "rotorwatch", "demo"], tmp_path / "log", cwd=tmp_path) as demo:
         out = assert_succeeds(demo)

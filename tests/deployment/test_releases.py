@@ -61,7 +61,12 @@ for name, command in typer.main.get_command(app).commands.items():
 """
 
 
-@pytest.fixture(scope="module", params=RELEASES, ids=lambda commit: commit[:7])
+# CI has time for the latest release of each format.
+LATEST = {version: commit for commit, version in RELEASES.items()}.values()
+COMMITS = [pytest.param(c, id=c[:7], marks=[] if c in LATEST else [pytest.mark.long]) for c in RELEASES]
+
+
+@pytest.fixture(scope="module", params=COMMITS)
 def source(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     archive = subprocess.run(["git", "archive", request.param], cwd=CHECKOUT, capture_output=True)

@@ -11,6 +11,7 @@ from support.story import FIRST, LAST, load, story_rows
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.long
 def test_a_lake_at_another_kind_of_uri_gives_a_folders_tables(spark, story, tmp_path, monkeypatch):
     (store := tmp_path / "store").mkdir()
     (elsewhere := tmp_path / "elsewhere").mkdir()

@@ -148,7 +148,7 @@ def random_expression(draw, kind, depth):
     return re.sub(r"\b[NTDB]\b", lambda part: random_expression(draw, part[0], depth - 1), draw(forms[kind]))
 
 
-@pytest.mark.parametrize("rounds", [3, pytest.param(15, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [3, pytest.param(15, marks=[pytest.mark.slow, pytest.mark.long])])
 def test_random_expressions_mean_the_same_as_columns_and_as_filters(engines, rounds):
     quick, spark = engines
     draw = random.Random(rounds).choice
@@ -170,7 +170,7 @@ def test_random_expressions_mean_the_same_as_columns_and_as_filters(engines, rou
             assert_same_answer(quick.select(sql), spark.select(sql), True, sql)
 
 
-@pytest.mark.parametrize("rounds", [6, pytest.param(25, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [6, pytest.param(25, marks=[pytest.mark.slow, pytest.mark.long])])
 def test_random_clauses_resolve_their_names_as_spark_does(engines, rounds):
     quick, spark = engines
     source = random.Random(rounds)

@@ -27,6 +27,7 @@ def wait_for_the_builder(folder):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_later_start_takes_deltas_classes_from_the_archive(spark, tmp_path):
     environment = os.environ | {
         "XDG_CACHE_HOME": str(tmp_path / "a cache"),
