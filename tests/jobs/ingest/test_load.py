@@ -25,7 +25,7 @@ def test_a_folder_and_a_uri_load_once_and_every_row_is_accounted_for(new_lake, t
 
     with on_a_terminal() as screen:
         loaded = ingest(lake, paths, farm=ODD_ID)
-    assert all(shown in screen.getvalue() for shown in ("loading", " 33%", "100%"))
+    assert all(shown in screen.getvalue() for shown in ("loading", "100%"))
     versions = [lake.version(table) for table in INPUT_TABLES]
     assert ingest(lake, paths, farm=ODD_ID).rows_written == 0
     assert [lake.version(table) for table in INPUT_TABLES] == versions

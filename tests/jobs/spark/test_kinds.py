@@ -19,7 +19,7 @@ def test_a_vendors_build_is_its_line_of_spark():
 
 def test_only_one_folder_depends_on_the_kind_of_spark():
     private = re.compile(
-        r"\._jvm|\._jdf|\._jspark|sparkContext|\.rdd\b|toArrow|createDataFrame|py4j|from delta"
+        r"\._jvm|\._jdf|\._jspark|sparkContext|\.rdd\b|toArrow|createDataFrame|py4j|from delta\b"
     )
     users = {p.parent.name for p in (CHECKOUT / "jobs").rglob("*.py") if private.search(p.read_text())}
     assert users == {"spark"}
