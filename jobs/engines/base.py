@@ -1,7 +1,7 @@
 """What both engines do."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol
 
 import pyarrow as pa
@@ -11,6 +11,17 @@ from ..lake.tables.schema import Table
 
 class NeedsSpark(Exception):
     """The quick engine leaves this to Spark, and has changed nothing. The message says why."""
+
+
+@contextmanager
+def or_left_to_spark() -> Iterator[None]:
+    """Whatever goes wrong in the block, it is Spark's answer or Spark's error that counts."""
+    try:
+        yield
+    except NeedsSpark:
+        raise
+    except Exception as error:
+        raise NeedsSpark(str(error).partition("\n")[0]) from error
 
 
 class Engine(Protocol):

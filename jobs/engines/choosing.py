@@ -12,7 +12,7 @@ from ...udfs.core.errors import InputError
 from ..lake.storage import Lake
 from ..lake.tables.schema import Table
 from ..spark.places import HadoopPlaces, places
-from .base import Engine, NeedsSpark
+from .base import Engine, NeedsSpark, or_left_to_spark
 from .spark import SparkEngine
 from .stores import Store
 
@@ -38,20 +38,14 @@ class EitherEngine:
 
     def _do(self, work: Callable[[Engine], T]) -> T:
         try:
-            return work(self._opened())
+            with or_left_to_spark():
+                quick = self._quick()
+            return work(quick)
         except NeedsSpark as reason:
             if self._spark is None:
                 raise InputError(f"This needs Spark: {reason}. Leave out --engine.") from None
             log.debug("Left to Spark: %s", reason)
         return work(self._spark())
-
-    def _opened(self) -> Engine:
-        try:
-            return self._quick()
-        except NeedsSpark:
-            raise
-        except Exception as error:
-            raise NeedsSpark(str(error).partition("\n")[0]) from error
 
 
 def engine_of(lake: Lake) -> Engine:

@@ -21,7 +21,7 @@ from ..lake.tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Table
 from ..lake.views import read_views
 from ..settings import StorageSettings
 from ..spark.arrow import arrow_schema, to_arrow
-from .base import NeedsSpark
+from .base import NeedsSpark, or_left_to_spark
 from .dialect.selects import translate
 from .dialect.values import MACROS, Kind, kind_of
 from .stores import Store
@@ -57,17 +57,11 @@ class QuickEngine:
                 self._shared.remove(SCADA)
 
     def select(self, sql: str, limit: int | None = None) -> pa.Table:
-        try:
-            with duckdb.connect(config=_SEALED) as database:
-                database.execute(f"SET TimeZone = 'UTC'; SET enable_progress_bar = false; {MACROS}")
-                opened: set[str] = set()
-                text, names = translate(sql, lambda name: self._columns(database, name, opened), limit)
-                return database.sql(text).to_arrow_table().rename_columns(names)
-        except NeedsSpark:
-            raise
-        except Exception as error:
-            # Whatever went wrong, it is Spark's answer or Spark's error that counts.
-            raise NeedsSpark(str(error).partition("\n")[0]) from error
+        with or_left_to_spark(), duckdb.connect(config=_SEALED) as database:
+            database.execute(f"SET TimeZone = 'UTC'; SET enable_progress_bar = false; {MACROS}")
+            opened: set[str] = set()
+            text, names = translate(sql, lambda name: self._columns(database, name, opened), limit)
+            return database.sql(text).to_arrow_table().rename_columns(names)
 
     def _columns(self, database: duckdb.DuckDBPyConnection, name: str, opened: set[str]) -> dict[str, Kind]:
         self._register(database, name, opened)
