@@ -1,6 +1,5 @@
 """The options that every command takes."""
 
-import os
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -16,13 +15,6 @@ if TYPE_CHECKING:
     from ..lake.storage import Lake
 
 DEFAULT_LAKE = "lake"
-_SIGNS_OF_A_CLUSTER = (
-    "PYSPARK_GATEWAY_PORT",
-    "SPARK_REMOTE",
-    "SPARK_HOME",
-    "SPARK_CONF_DIR",
-    "HADOOP_CONF_DIR",
-)
 
 LakeOption = Annotated[
     str, typer.Option("--lake", envvar="ROTORWATCH_LAKE", metavar="PATH", help="The lake: a folder or URI.")
@@ -106,11 +98,9 @@ def may_exist(folder: str, settings: Settings) -> bool:
 
 def _may_be_elsewhere(settings: Settings) -> bool:
     """Spark looks for a path with no scheme on its default file system, which a cluster sets."""
-    return (
-        any(name in os.environ for name in _SIGNS_OF_A_CLUSTER)
-        or any(key.endswith(("defaultFS", "spark.remote")) for key in settings.spark.conf)
-        or _has_a_session()
-    )
+    from ..engines.stores import has_a_cluster, is_remote
+
+    return has_a_cluster(settings.spark) or is_remote(settings.spark) or _has_a_session()
 
 
 def _has_a_session() -> bool:

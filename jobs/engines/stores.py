@@ -72,9 +72,9 @@ class Store:
 def find_store(lake: str, settings: SparkSettings, insist: bool = False) -> Store:
     """Unless told to `insist`, leave to Spark a place that a cluster's own configuration may redefine."""
     scheme, _, rest = lake.partition(":") if ":/" in lake else ("", "", lake)
-    if not insist and _is_remote(settings):
+    if not insist and is_remote(settings):
         raise NeedsSpark("the lake's path is the Spark Connect server's")
-    if not insist and scheme != "file" and _has_a_cluster(settings):
+    if not insist and scheme != "file" and has_a_cluster(settings):
         raise NeedsSpark("the cluster's configuration says where the lake is")
     if scheme in ("s3", "s3a"):
         return Store(f"s3:{rest.rstrip('/')}", _s3_options(settings, insist))
@@ -83,11 +83,11 @@ def find_store(lake: str, settings: SparkSettings, insist: bool = False) -> Stor
     return Store.on_disk(rest.removeprefix("//") if scheme else rest)
 
 
-def _is_remote(settings: SparkSettings) -> bool:
+def is_remote(settings: SparkSettings) -> bool:
     return "SPARK_REMOTE" in os.environ or "spark.remote" in settings.conf
 
 
-def _has_a_cluster(settings: SparkSettings) -> bool:
+def has_a_cluster(settings: SparkSettings) -> bool:
     signs = ("PYSPARK_GATEWAY_PORT", "SPARK_CONF_DIR", "HADOOP_CONF_DIR", "DATABRICKS_RUNTIME_VERSION")
     home = os.environ.get("SPARK_HOME")
     files = ("spark-defaults.conf", "spark-env.sh", "core-site.xml")
