@@ -9,7 +9,7 @@ import pandas as pd
 from ...udfs.alarms.evaluation import Costs, match_incidents
 from ...udfs.core.errors import InputError
 from ...udfs.core.events import REPAIR_EVENTS
-from ...udfs.injection.placing import COLUMNS, Injection
+from ...udfs.injection.placing import COLUMNS, Injection, channels_seen
 from ...udfs.injection.scoring import require_some, with_outcomes
 from ...udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
 from ..lake.tables.alarms import ALARMS, DEVIATIONS, ENERGY, NOTICES, OPERATING_DEVIATIONS, TURBINE_HEALTH
@@ -73,7 +73,9 @@ def backtest(
     first, last = parse_period(start, end)
     farm = LocalFarm(signals, events, load_settings(config, overrides))
     faults = (
-        None if inject is None else _inject(farm, Injection((first, last), inject, farm.settings.glossary))
+        None
+        if inject is None
+        else put_faults_in(farm, Injection((first, last), inject, farm.settings.glossary))
     )
     nights = LocalNights(farm)
     nights.replay(first, last)
@@ -117,9 +119,10 @@ def backtest(
     )
 
 
-def _inject(farm: LocalFarm, injection: Injection) -> pd.DataFrame:
-    log, faults = farm.events[farm.events["kind"].isin(REPAIR_EVENTS)], []
+def put_faults_in(farm: LocalFarm, injection: Injection) -> pd.DataFrame:
+    """Change the farm's rows, and return the faults."""
+    seen = pd.concat(channels_seen(farm.rows[name], turbine) for name, turbine in farm.turbines.items())
+    faults = injection.draw(farm.farm_id, seen, farm.events[farm.events["kind"].isin(REPAIR_EVENTS)])
     for name, turbine in farm.turbines.items():
-        farm.rows[name], made_up = injection.apply(farm.rows[name], turbine, log[log["turbine_id"] == name])
-        faults += made_up.assign(farm_id=farm.farm_id, turbine_id=name).to_dict("records")
-    return require_some(pd.DataFrame(faults, columns=["farm_id", "turbine_id", *COLUMNS]))
+        farm.rows[name] = injection.apply(farm.rows[name], turbine, faults)
+    return require_some(faults.assign(farm_id=farm.farm_id)[["farm_id", *COLUMNS]])

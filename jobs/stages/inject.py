@@ -6,15 +6,18 @@ import pandas as pd
 
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
-from ...udfs.injection.placing import Injection
+from ...udfs.injection.placing import Injection, channels_seen
 from ...udfs.screening.flags import LOOK_BACK_DAYS
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.backtests import BACKTEST_FAULTS
 from ..lake.tables.inputs import SCADA, TURBINES
-from ..planning.roster import events_before, turbine_of
+from ..planning.roster import events_before, farm_roster, turbine_of
 from ..spark.grouping import Group, map_groups
 from ..spark.session import generating_code
+
+_SEEN = "farm_id string, turbine_id string, day date, channels string"
+_FAULTS = BACKTEST_FAULTS.ddl("alarm_id", "days_to_alarm", "is_kept")
 
 
 def inject_faults(lake: Lake, trial: Lake, turbines: pd.DataFrame, injection: Injection) -> pd.DataFrame:
@@ -27,16 +30,25 @@ def inject_faults(lake: Lake, trial: Lake, turbines: pd.DataFrame, injection: In
     )
     rows = rows.drop("month", "load_id")
     roster = lake.frame(turbines.assign(_group=range(len(turbines))), f"{TURBINES.ddl()}, _group int")
-    mapped = partial(
-        map_groups, roster, len(turbines), rows, {"log": events_before(lake, None, REPAIR_EVENTS)}
-    )
-    faults = collect(mapped(partial(_inject, injection, 1), BACKTEST_FAULTS.ddl(), per_task=10))
+    each_turbine = partial(map_groups, roster, len(turbines), rows, per_task=10)
+    farms, log = sorted(set(turbines["farm_id"])), {"log": events_before(lake, None, REPAIR_EVENTS)}
+    seen, draw = each_turbine({}, _seen, _SEEN), partial(_draw, injection)
+    faults = collect(map_groups(farm_roster(lake, farms), len(farms), seen, log, draw, _FAULTS, per_task=10))
     schema = ", ".join(f"`{name}` {kind}" for name, kind in rows.dtypes)
+    injected = each_turbine({"faults": lake.frame(faults, _FAULTS)}, partial(_apply, injection), schema)
     trial.shared.remove(SCADA)
     with generating_code(lake.spark):
-        trial.append(SCADA, mapped(partial(_inject, injection, 0), schema, per_task=10))
-    return faults.drop(columns=["alarm_id", "days_to_alarm", "is_kept"])
+        trial.append(SCADA, injected)
+    return faults
 
 
-def _inject(injection: Injection, part: int, group: Group) -> pd.DataFrame:
-    return injection.apply(group.rows, turbine_of(group), group.frame("log"))[part]
+def _seen(group: Group) -> pd.DataFrame:
+    return channels_seen(group.rows, turbine_of(group))
+
+
+def _draw(injection: Injection, group: Group) -> pd.DataFrame:
+    return injection.draw(group.info["farm_id"], group.rows, group.frame("log"))
+
+
+def _apply(injection: Injection, group: Group) -> pd.DataFrame:
+    return injection.apply(group.rows, turbine_of(group), group.frame("faults"))

@@ -1,7 +1,8 @@
-"""Drawing one turbine's made-up faults, and putting them into its rows."""
+"""Drawing a farm's made-up faults, and putting them into a turbine's rows."""
 
-from collections.abc import Iterator
+import heapq
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,23 @@ import pandas as pd
 from ..core.channels import Glossary
 from ..core.operating import IDLE
 from ..core.turbine import DAY, Turbine
-from .kinds import KINDS, Spell
+from .kinds import KINDS, Spell, Target
 
 # An alarm needs this long to clear, and a real failure's warning is not to be taken for a made-up one's.
 _PAUSE_DAYS, _NEAR_A_FAILURE = (21, 45), 60 * DAY
 _LEAST_PRODUCING = 0.6  # share of a fault's days on which each of its channels has a value in production
+_MOST_AT_ONCE = 0.25  # share of a farm with one component at fault; what most turbines do passes for weather
 _STEP_ON = 7 * DAY
-COLUMNS = ["kind", "is_decoy", "component", "signals", "size", "unit", "started_at", "ended_at"]
+COLUMNS = ["turbine_id", "kind", "is_decoy", "component", "signals", "size", "unit", "started_at", "ended_at"]
+
+
+def channels_seen(rows: pd.DataFrame, turbine: Turbine) -> pd.DataFrame:
+    """Return each `day` of production, with the `channels` that have a value then, split by commas."""
+    power = rows.get("power", pd.Series(np.nan, rows.index))
+    producing = rows[power > IDLE * (turbine.rated_power_kw or np.nan)].set_index("ts")
+    seen = producing.notna().groupby(producing.index.floor("D")).any()
+    channels = [",".join(seen.columns[present]) for present in seen.to_numpy()]
+    return pd.DataFrame({"turbine_id": turbine.turbine_id, "day": seen.index, "channels": channels})
 
 
 @dataclass(frozen=True)
@@ -26,53 +37,68 @@ class Injection:
     seed: int
     glossary: Glossary
 
-    def apply(
-        self, rows: pd.DataFrame, turbine: Turbine, log: pd.DataFrame
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return the rows with the faults in them, and the faults. `log` has its failures and repairs."""
-        rows = rows.set_index("ts").sort_index()
-        random = np.random.default_rng([turbine.seed(self.seed), 1])
-        has_power = turbine.rated_power_kw and "power" in rows
-        faults = list(self._draw(rows, turbine.rated_power_kw or 0, log, random)) if has_power else []
-        for fault in faults:
-            start, end = fault["started_at"], fault["ended_at"]
-            during = (rows.index >= start) & (rows.index < end)
-            elapsed = ((rows.index[during] - start) / (end - start)).to_numpy()
-            signals, rated = fault["signals"].split(","), turbine.rated_power_kw or 0
-            spell = Spell(rows[during], signals, fault["size"], elapsed, rated, random)
-            for name, values in KINDS[fault["kind"]].effect(spell).items():
-                rows.loc[during, name] = values.to_numpy(rows[name].dtype)
-        return rows.reset_index(), pd.DataFrame(faults, columns=COLUMNS)
-
-    def _draw(
-        self, rows: pd.DataFrame, rated_kw: float, log: pd.DataFrame, random: np.random.Generator
-    ) -> Iterator[dict]:
-        producing = rows[rows["power"] > IDLE * rated_kw]
-        seen = producing.notna().groupby(producing.index.floor("D")).any()
-        start, last = self.period[0] + int(random.integers(_PAUSE_DAYS[0])) * DAY, self.period[1]
-        waiting = [str(name) for name in random.permutation(list(KINDS))]
-        while start < last:
-            for name in waiting:
-                kind = KINDS[name]
-                end = start + int(random.integers(*kind.days, endpoint=True)) * DAY
-                shares = seen[(seen.index >= start) & (seen.index < end)].sum() / (end - start).days
-                near = (log["started_at"] > start - _NEAR_A_FAILURE) & (
-                    log["started_at"] < end + _NEAR_A_FAILURE
-                )
+    def draw(self, farm_id: str, seen: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
+        """Return a farm's faults, from its turbines' `channels_seen` and its failures and repairs."""
+        random, (first, last) = np.random.default_rng(Turbine(farm_id, "").seed(self.seed)), self.period
+        days = {
+            n: own.set_index("day")["channels"].str.get_dummies(",") for n, own in seen.groupby("turbine_id")
+        }
+        waiting = {name: [str(kind) for kind in random.permutation(list(KINDS))] for name in days}
+        # Turbines take turns in the order in which they come free, so none uses up the farm's share.
+        free = sorted((first + int(random.integers(_PAUSE_DAYS[0])) * DAY, name) for name in days)
+        faults: list[dict[str, Any]] = []
+        while free and free[0][0] < last:
+            start, name = free[0]
+            going_on = [fault["component"] for fault in faults if fault["ended_at"] > start]
+            full = {part for part in going_on if going_on.count(part) + 1 > _MOST_AT_ONCE * len(days)}
+            own_log, free_at = log[log["turbine_id"] == name], start + _STEP_ON
+            for kind in waiting[name]:
+                end = start + int(random.integers(*KINDS[kind].days, endpoint=True)) * DAY
                 targets = [
-                    target
-                    for target in kind.targets(
-                        sorted(shares.index[shares >= _LEAST_PRODUCING]), self.glossary
-                    )
-                    if target[0] not in set(log["component"][near])
+                    t for t in self._targets(kind, days[name], own_log, start, end) if t[0] not in full
                 ]
                 if targets and end <= last:
-                    component, signals = targets[random.integers(len(targets))]
-                    size = round(float(random.uniform(*kind.size)), 1)
-                    values = (name, kind.is_decoy, component, ",".join(signals), size, kind.unit, start, end)
-                    yield dict(zip(COLUMNS, values, strict=True))
-                    waiting.append(waiting.pop(waiting.index(name)))
-                    start = end + int(random.integers(*_PAUSE_DAYS)) * DAY
+                    faults.append(_fault(name, kind, targets, (start, end), random))
+                    waiting[name] = [*(other for other in waiting[name] if other != kind), kind]
+                    free_at = end + int(random.integers(*_PAUSE_DAYS)) * DAY
                     break
-            else:
-                start += _STEP_ON
+            heapq.heapreplace(free, (free_at, name))
+        return pd.DataFrame(faults, columns=COLUMNS)
+
+    def _targets(
+        self, kind: str, seen: pd.DataFrame, log: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+    ) -> list[Target]:
+        shares = seen[(seen.index >= start) & (seen.index < end)].sum() / (end - start).days
+        near = [start - _NEAR_A_FAILURE < time < end + _NEAR_A_FAILURE for time in log["started_at"]]
+        targets = KINDS[kind].targets(sorted(shares.index[shares >= _LEAST_PRODUCING]), self.glossary)
+        return [target for target in targets if target[0] not in set(log["component"].loc[near])]
+
+    def apply(self, rows: pd.DataFrame, turbine: Turbine, faults: pd.DataFrame) -> pd.DataFrame:
+        """Return a copy of the turbine's rows, in order of time, with its faults in them."""
+        rows = rows.set_index("ts").sort_index()
+        random = np.random.default_rng(turbine.seed(self.seed))
+        for fault in (
+            faults[faults["turbine_id"] == turbine.turbine_id].sort_values("started_at").itertuples()
+        ):
+            during = (rows.index >= fault.started_at) & (rows.index < fault.ended_at)
+            elapsed = (
+                (rows.index[during] - fault.started_at) / (fault.ended_at - fault.started_at)
+            ).to_numpy()
+            rated = turbine.rated_power_kw or np.nan
+            spell = Spell(rows[during], fault.signals.split(","), fault.size, elapsed, rated, random)
+            for name, values in KINDS[fault.kind].effect(spell).items():
+                rows.loc[during, name] = values.to_numpy(rows[name].dtype)
+        return rows.reset_index()
+
+
+def _fault(
+    turbine_id: str,
+    kind: str,
+    targets: list[Target],
+    period: tuple[pd.Timestamp, pd.Timestamp],
+    random: np.random.Generator,
+) -> dict[str, Any]:
+    component, signals = targets[random.integers(len(targets))]
+    size = round(float(random.uniform(*KINDS[kind].size)), 1)
+    values = (turbine_id, kind, KINDS[kind].is_decoy, component, ",".join(signals), size, KINDS[kind].unit)
+    return dict(zip(COLUMNS, (*values, *period), strict=True))

@@ -7,18 +7,20 @@ import pytest
 from rotorwatch.udfs.core.channels import Glossary
 from rotorwatch.udfs.core.turbine import DAY, Turbine
 from rotorwatch.udfs.injection.kinds import KINDS
-from rotorwatch.udfs.injection.placing import Injection
+from rotorwatch.udfs.injection.placing import Injection, channels_seen
 from rotorwatch.udfs.simulation import Fleet, signals
 
 FLEET = Fleet(turbines=1, days=400)
 ROWS = signals(FLEET, FLEET.member(0))
 TURBINE = Turbine("farm", "T1", rated_power_kw=2000)
 PERIOD = FLEET.day(30), FLEET.day(390)
-NO_LOG = pd.DataFrame({"component": [], "started_at": pd.DatetimeIndex([], tz="UTC")})
+NO_LOG = pd.DataFrame({"turbine_id": [], "component": [], "started_at": pd.DatetimeIndex([], tz="UTC")})
 
 
 def injected(seed, rows=ROWS, log=NO_LOG):
-    return Injection(PERIOD, seed, Glossary()).apply(rows, TURBINE, log)
+    injection = Injection(PERIOD, seed, Glossary())
+    faults = injection.draw("farm", channels_seen(rows, TURBINE), log)
+    return injection.apply(rows, TURBINE, faults), faults
 
 
 @pytest.fixture(scope="module")
@@ -80,10 +82,30 @@ def test_each_kind_has_the_size_that_it_states(examples):
 def test_no_fault_goes_where_it_could_not_be_seen_or_near_a_real_failure():
     rows = ROWS[(ROWS["ts"] < FLEET.day(100)) | (ROWS["ts"] >= FLEET.day(200))]
     rows = rows[["ts", "wind_speed", "power", "gearbox_oil_temp"]].assign(main_bearing_temp=np.nan)
-    log = pd.DataFrame({"component": ["gearbox"], "started_at": [FLEET.day(300)]})
+    log = pd.DataFrame({"turbine_id": ["T1"], "component": ["gearbox"], "started_at": [FLEET.day(300)]})
     faults = pd.concat(injected(seed, rows, log)[1] for seed in range(8))
     assert set(faults["component"]) == {"rotor", "gearbox"}
     assert not faults["started_at"].between(FLEET.day(100), FLEET.day(170)).any()
     assert (
         not faults.query("component == 'gearbox'")["ended_at"].between(FLEET.day(241), FLEET.day(360)).any()
     )
+
+
+@pytest.mark.parametrize(("turbines", "most"), [(3, 1), (4, 1), (9, 2)])
+def test_a_quarter_of_a_farm_at_most_has_one_component_at_fault(turbines, most):
+    own = channels_seen(ROWS[["ts", "wind_speed", "power"]], TURBINE)
+    seen, injection = (
+        pd.concat(own.assign(turbine_id=f"T{n}") for n in range(turbines)),
+        Injection(PERIOD, 1, Glossary()),
+    )
+    faults = injection.draw("farm", seen, NO_LOG)
+    at_once = [((faults["started_at"] <= t) & (t < faults["ended_at"])).sum() for t in faults["started_at"]]
+    assert max(at_once) == most
+    assert faults["turbine_id"].nunique() > turbines / 2
+    pd.testing.assert_frame_equal(injection.draw("farm", seen[::-1], NO_LOG), faults)
+
+
+@pytest.mark.parametrize("rows", [ROWS[:0], ROWS.drop(columns="power"), ROWS.assign(power=0.0)])
+def test_a_turbine_that_never_produces_gets_no_fault(rows):
+    after, faults = injected(1, rows)
+    assert (len(after), len(faults)) == (len(rows), 0)
