@@ -1,6 +1,6 @@
-"""Backtest the public farms with default settings, on all cores: python benchmarks/backtests.py.
+"""A check on detection.py, by the tools that come with the data: python benchmarks/backtests.py [FOLDER...].
 
-The results stay in .build/backtests, where alarms.py, operation.py and naming.py read them.
+They make their own faults and cold starts. alarms.py and operation.py read .build/backtests.
 """
 
 import pickle
@@ -121,4 +121,4 @@ def _backtest(job: Job) -> None:
 if __name__ == "__main__":
     shutil.rmtree(WORK, ignore_errors=True)
     WORK.mkdir(parents=True)
-    in_parallel(_backtest, _jobs())
+    in_parallel(_backtest, [job for job in _jobs() if job.folder in (sys.argv[1:] or [job.folder])])

@@ -1,24 +1,24 @@
-"""The classifier on made-up faults in real noise, from the runs of backtests.py: python benchmarks/naming.py.
+"""The part of detection.py that tries the classifier on made-up faults in real noise.
 
 Each turbine in turn is held out of every seed, and its alarms are diagnosed from the other turbines' faults.
-A false alarm is one on EDP's untouched signals with no logged failure near.
+A false alarm is one of a cold start, with no logged failure near.
 """
 
 from collections.abc import Iterator
 
 import pandas as pd
-from backtests import BENCHES, WORK, stored
-from measuring import print_table, use_one_thread
-from real_data import data_file
+from measuring import print_table
+from public_runs import finished
+from real_data import edp_failures
 
-from rotorwatch import frames
+from rotorwatch.jobs.local.backtest import FarmBacktest
 from rotorwatch.jobs.settings import load_settings
 from rotorwatch.udfs.alarms.constants import RECENT_DAYS
 from rotorwatch.udfs.alarms.evaluation import LONGEST_LEAD
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode, as_deviations, flagged_days
 from rotorwatch.udfs.classification.labels import UNKNOWN
-from rotorwatch.udfs.core.events import AFTERMATH, PLACE
+from rotorwatch.udfs.core.events import AFTERMATH
 from rotorwatch.udfs.core.turbine import DAY
 
 SETTINGS = load_settings()
@@ -26,16 +26,13 @@ FALSE = "false alarm"
 SEEDS = range(3)  # of the classifier
 
 
-def episodes_of(folder: str):
+def episodes_of(result: FarmBacktest):
     """Return a function that gives the flagged days of an alarm's or a fault's place, in a period."""
-    judged = pd.concat([stored(folder, "deviations"), as_deviations(stored(folder, "operating_deviations"))])
-    tables = [
-        rows.groupby(["farm_id", "turbine_id"])
-        for rows in (stored(folder, "scores").dropna(subset="score"), judged)
-    ]
+    judged = pd.concat([result.deviations, as_deviations(result.operating_deviations)])
+    tables = [rows.groupby("turbine_id") for rows in (result.scores.dropna(subset="score"), judged)]
 
     def episode(place, start: pd.Timestamp, end: pd.Timestamp) -> Episode:
-        own = (table.get_group((place.farm_id, place.turbine_id)) for table in tables)
+        own = (table.get_group(place.turbine_id) for table in tables)
         scores, deviations = (rows[rows["day"].between(start, end - DAY)] for rows in own)
         voters, most = SETTINGS.alarms.voters, SETTINGS.classifier.days
         return flagged_days(place.component, scores, deviations, voters, SETTINGS.glossary, most)
@@ -53,25 +50,17 @@ def views(episode, alarm, kind: str, end: pd.Timestamp) -> Iterator[dict]:
 def collect() -> tuple[list[tuple[str, str, Episode]], pd.DataFrame]:
     """Return the examples to learn from, each with its turbine, and the alarms to diagnose."""
     examples, asked = [], []
-    for folder in BENCHES:
-        episode, alarms = episodes_of(folder), stored(folder, "alarms")
-        faults = pd.read_csv(WORK / folder / "faults.csv", parse_dates=["onset", "end"])
-        for fault in faults[~faults["is_decoy"]].itertuples():
-            start = fault.end - SETTINGS.classifier.days * DAY
-            examples.append((fault.turbine_id, fault.kind, episode(fault, start, fault.end)))
-            own = " and ".join(f"{name} == @fault.{name}" for name in PLACE)
-            for alarm in alarms.query(f"{own} and @fault.onset < raised_at < @fault.end")[:1].itertuples():
-                asked += views(episode, alarm, fault.kind, fault.end)
-    for folder in ("year", "cold"):
-        episode = episodes_of(folder)
-        for alarm in stored(folder, "alarms").itertuples():
-            path = (
-                WORK / "cold" / f"{alarm.farm_id}.csv"
-                if folder == "cold"
-                else data_file("edp", "failures.csv")
-            )
-            log = frames.read_events(path, config="edp")
-            log = log[(log["turbine_id"] == alarm.turbine_id) & (log["component"] == alarm.component)]
+    for _, result in finished("faults"):
+        episode = episodes_of(result)
+        for fault in result.faults[~result.faults["is_decoy"]].itertuples():
+            start = fault.ended_at - SETTINGS.classifier.days * DAY
+            examples.append((fault.turbine_id, fault.kind, episode(fault, start, fault.ended_at)))
+            for alarm in result.alarms[result.alarms["alarm_id"] == fault.alarm_id].itertuples():
+                asked += views(episode, alarm, fault.kind, fault.ended_at)
+    for _, result in finished("cold"):
+        episode = episodes_of(result)
+        for alarm in result.alarms.itertuples():
+            log = edp_failures().query("turbine_id == @alarm.turbine_id and component == @alarm.component")
             if not (log["started_at"] - alarm.raised_at).between(-AFTERMATH, LONGEST_LEAD).any():
                 asked += views(episode, alarm, FALSE, alarm.raised_at + 365 * DAY)
     return examples, pd.DataFrame(asked)
@@ -92,8 +81,7 @@ def diagnosed(examples: list[tuple[str, str, Episode]], asked: pd.DataFrame, see
     return pd.concat(parts).assign(seed=seed)
 
 
-def main() -> None:
-    use_one_thread()
+def naming() -> None:
     examples, asked = collect()
     rows = pd.concat(diagnosed(examples, asked, seed) for seed in SEEDS).reset_index(drop=True)
     is_named = (rows["said"] != UNKNOWN) & (rows["confidence"] >= SETTINGS.classifier.min_confidence)
@@ -113,7 +101,3 @@ def main() -> None:
         "right": ("is_right", "mean"),
     }
     print_table("Calibration, first seed", rows.dropna(subset="confidence").groupby(bins).agg(**figures))
-
-
-if __name__ == "__main__":
-    main()
