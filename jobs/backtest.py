@@ -91,7 +91,7 @@ def backtest(
             tables = {BACKTEST_FAULTS: faults, BACKTEST_INCIDENTS: incidents, BACKTEST_RESULTS: results}
             for table, rows in tables.items():
                 if rows is not None:
-                    trial.append(table, trial.frame(rows, table.ddl()).coalesce(1))
+                    trial.append(table, rows)
     for old in _names(lake)[:-_KEPT]:
         places(lake.spark).delete(_trial(lake, old).results)
     return Backtest(trial, results, incidents, alarms, faults)

@@ -216,7 +216,7 @@ def _monitor(
     with run.stage("detect", last, len(roster)):
         score_days(lake, roster, first)
     with run.stage("alarms", last, len(roster)) as counts:
-        judge_farms(lake, roster.turbines.groupby("farm_id")["start"].min().to_dict(), first, last)
+        judge_farms(lake, roster, first)
         counts["nights"] = (last - first) // DAY + 1
     if "classify" not in skip:
         with run.stage("classify", last) as counts:

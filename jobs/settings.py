@@ -41,6 +41,7 @@ class StorageSettings(SettingsGroup):
     )
     keep_scada_days: int | None = Field(None, ge=430, description="Age limit of signals. Unset: none.")
     keep_model_versions: int = Field(3, ge=2, description="Trained versions kept of each model.")
+    direct: bool = Field(True, description="In local mode, do small reads and writes through deltalake.")
 
 
 class Destination(SettingsGroup):

@@ -42,7 +42,7 @@ def simulate(lake: Lake, fleet: Fleet) -> Simulated:
         rows = write_scada(lake, simulated_rows(lake.spark, fleet), ExportSettings(**ratings))
         log, faults = logged_events(fleet), truth(fleet)
         events = write_events(lake, lake.frame(log, EVENTS.ddl())) if len(log) else 0
-        lake.replace(SIMULATED_FAULTS, lake.frame(faults, SIMULATED_FAULTS.ddl()).coalesce(1), "true")
+        lake.replace(SIMULATED_FAULTS, faults, "true")
     return Simulated(fleet, rows, events, faults)
 
 
@@ -64,8 +64,7 @@ def _claim(lake: Lake, fleet: Fleet) -> Fleet:
             )
         if stored["days"] >= fleet.days:
             return replace(fleet, days=stored["days"])
-    row = lake.frame([{"plan": json.dumps(plan), "days": fleet.days}], SIMULATED_FLEET.ddl())
-    lake.replace(SIMULATED_FLEET, row.coalesce(1), "true")
+    lake.replace(SIMULATED_FLEET, [{"plan": json.dumps(plan), "days": fleet.days}], "true")
     return fleet
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import duckdb
 import pandas as pd
 import pyarrow as pa
-from deltalake import DeltaTable, write_deltalake
+from deltalake import DeltaTable
 from deltalake.exceptions import TableNotFoundError
 
+from ..lake.direct import commented_schema, create_table, has_columns, write_rows
 from ..lake.locking.holding import FEEDBACK_CLAIMS, claiming, file_lock
 from ..lake.tables import TABLES
 from ..lake.tables.alarms import ALARM_FEEDBACK
@@ -20,7 +21,7 @@ from ..lake.tables.inputs import INPUT_TABLES, SCADA
 from ..lake.tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Table
 from ..lake.views import read_views
 from ..settings import StorageSettings
-from ..spark.arrow import arrow_schema, to_arrow
+from ..spark.arrow import to_arrow
 from .base import NeedsSpark, or_left_to_spark
 from .dialect.selects import translate
 from .dialect.values import MACROS, Kind, kind_of
@@ -91,9 +92,9 @@ class QuickEngine:
         """A table that does not exist yet is empty, and a column that it lacks is null."""
         stored = self._open(table)
         if stored is None:
-            return _schema(table).empty_table()
+            return commented_schema(table).empty_table()
         schema = pa.schema(stored.schema().to_arrow())
-        lacking = [field for field in _schema(table) if field.name not in schema.names]
+        lacking = [field for field in commented_schema(table) if field.name not in schema.names]
         return stored.to_pyarrow_dataset(schema=pa.schema([*schema, *lacking]))
 
     def _open(self, table: Table) -> DeltaTable | None:
@@ -110,26 +111,10 @@ class QuickEngine:
 
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
         with self._one_writer(table):
-            stored = self._open(table) or self._create(table)
-            if [field.name for field in stored.schema().fields] != table.names:
+            stored = self._open(table) or create_table(self._path(table), table, self._store.options)
+            if not has_columns(stored, table):
                 raise NeedsSpark(f"{table.name} has the columns of another release")
-            # With no comments, since deltalake refuses any but those that the table was made with.
-            plain = pa.schema(field.remove_metadata() for field in _schema(table))
-            write_deltalake(stored, to_arrow(pd.DataFrame(rows), plain), mode="append")
-            if self._store.is_local:
-                # Hadoop's checksum of this file is wrong once deltalake has written a checkpoint.
-                Path(self._path(table), "_delta_log", "._last_checkpoint.crc").unlink(missing_ok=True)
-
-    def _create(self, table: Table) -> DeltaTable:
-        return DeltaTable.create(
-            self._path(table),
-            _schema(table),
-            mode="ignore",
-            description=table.comment,
-            configuration={FORMAT_PROPERTY: str(FORMAT_VERSION)},
-            storage_options=self._store.options,
-            raise_if_key_not_exists=False,
-        )
+            write_rows(stored, to_arrow(pd.DataFrame(rows), commented_schema(table)))
 
     def _one_writer(self, table: Table) -> AbstractContextManager[object]:
         """Spark, on S3, would write over a commit that it had not seen."""
@@ -145,8 +130,3 @@ class QuickEngine:
             held = claiming(self._store, f"{name}/_claims", self._settings)
         with held:
             yield
-
-
-def _schema(table: Table) -> pa.Schema:
-    fields = arrow_schema(", ".join(f"{name} {kind}" for name, kind, _ in table.columns))
-    return pa.schema(f.with_metadata({"comment": c[2]}) for f, c in zip(fields, table.columns, strict=True))

@@ -21,7 +21,7 @@ class SparkEngine:
         return fetch(result if limit is None else result.limit(limit)).rename_columns(result.columns)
 
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
-        self._lake.append(table, self._lake.frame(rows, table.ddl()).coalesce(1))
+        self._lake.append(table, rows)
 
     def lock(self, name: str) -> AbstractContextManager[object]:
         return exclusive(self._lake.spark, f"{self._lake.results}/{name}", self._lake.settings.storage)

@@ -23,5 +23,4 @@ def record_channels(lake: Lake, known: Sequence[Stored], new: Sequence[Stored]) 
     number = max(lake.version(CHANNELS), 0) + 1
     # Version 0 only creates the table, so the first record also takes what was there before.
     earlier = [asdict(row) | {"load_id": 0} for row in known if number == 1]
-    rows = lake.frame([*earlier, *(asdict(row) | {"load_id": number} for row in new)], CHANNELS.ddl())
-    lake.append(CHANNELS, rows.coalesce(1))
+    lake.append(CHANNELS, [*earlier, *(asdict(row) | {"load_id": number} for row in new)])

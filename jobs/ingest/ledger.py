@@ -48,9 +48,9 @@ def record_load(
         rows = aside.join(F.broadcast(sources), "table", "inner").withColumn(
             "line", F.when(F.col("has_lines"), F.col("line"))
         )
-        lake.append(SET_ASIDE, rows.select(*SET_ASIDE.names))
+        lake.append(SET_ASIDE, rows.select(*SET_ASIDE.names), by_table.total())
     if entries := _absent(lake, LOADS, entries):
-        lake.append(LOADS, lake.frame(entries, LOADS.ddl()).coalesce(1))
+        lake.append(LOADS, entries)
     return dict(by_reason)
 
 

@@ -64,7 +64,7 @@ def write_events(lake: Lake, rows: DataFrame) -> int:
                 actions = "WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *"
                 lake.merge(EVENTS, changes.drop("old"), actions)
             elif written:
-                lake.append(EVENTS, changes.drop("old").repartition("farm_id"))
+                lake.append(EVENTS, changes.drop("old").repartition("farm_id"), written)
     return int(written)
 
 

@@ -65,7 +65,7 @@ def refresh_turbines(lake: Lake, extent: pd.DataFrame, settings: ExportSettings 
                 float(max(estimate_rating(measured.levels, measured.producing), earlier)) or None
             )
     if after != before:
-        lake.replace(TURBINES, lake.frame(list(after.values()), TURBINES.ddl()).coalesce(1), "true")
+        lake.replace(TURBINES, list(after.values()), "true")
 
 
 def _measure(rows: DataFrame, estimating: bool) -> pd.DataFrame:

@@ -26,7 +26,7 @@ def query(lake: Lake, sql: str) -> DataFrame:
     try:
         if not re.match(r"\s*(describe|desc|explain)\s", sql, re.IGNORECASE):
             _require_a_query(lake, sql)
-        _register_named(lake, sql, views, set())
+        _register_named(lake, sql, views, set(), live=True)
         return bound(lake.spark.sql(sql))
     except (ParseException, AnalysisException) as error:
         message = first_line(error)
@@ -50,21 +50,21 @@ def _require_a_query(lake: Lake, sql: str) -> None:
 
 def open_views(lake: Lake, *names: str) -> list[DataFrame]:
     """Return these views. The tables that they share are opened once."""
-    _register_named(lake, " ".join(names), read_views(), set())
+    _register_named(lake, " ".join(names), read_views(), set(), live=False)
     return [bound(lake.spark.table(name)) for name in names]
 
 
-def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]) -> None:
+def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str], live: bool) -> None:
     """Open only what the text names, because each Delta table takes a moment."""
     words = set(re.findall(r"\w+", sql.lower()))
     for table in TABLES:
         if table.name in words - done:
             done.add(table.name)
-            lake.read(table).createOrReplaceTempView(table.name)
+            lake.read(table, live).createOrReplaceTempView(table.name)
     for name in sorted(words & set(views)):
         if name not in done:
             done.add(name)
-            _register_named(lake, views[name].sql, views, done)
+            _register_named(lake, views[name].sql, views, done, live)
             comments = views[name].column_comments.items()
             commented = {c: F.col(c).alias(c, metadata={"comment": text}) for c, text in comments}
             lake.spark.sql(views[name].sql).withColumns(commented).createOrReplaceTempView(name)

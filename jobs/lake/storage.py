@@ -1,10 +1,10 @@
 """Reading and writing the lake's Delta tables."""
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import pandas as pd
 from pyspark.sql import DataFrame, SparkSession
@@ -16,7 +16,8 @@ from ..spark.arrow import arrow_schema, to_arrow, to_pandas
 from ..spark.delta_log import at, table_files, table_properties, table_version
 from ..spark.exchange import download, upload
 from ..spark.keeping import computed_once
-from ..spark.places import is_uri
+from ..spark.places import is_uri, plain_folder
+from .direct import DirectTable, create_table, write_rows
 from .locking.holding import FEEDBACK_CLAIMS, Check, exclusive, one_driver
 from .sql_text import identifier, literal
 from .tables.alarms import ALARM_FEEDBACK
@@ -33,6 +34,8 @@ _PROPERTIES = {
     "delta.columnMapping.mode": "none",
     "delta.checkpointPolicy": "classic",
 }
+
+Rows: TypeAlias = DataFrame | pd.DataFrame | Sequence[dict[str, Any]]
 
 
 class Lake:
@@ -57,7 +60,7 @@ class Lake:
     def exists(self, table: Table) -> bool:
         if table.name in self._checked:
             return True
-        properties = table_properties(self.spark, self.path(table))
+        properties = self._properties(table)
         if properties is None:
             return False
         found = properties.get(FORMAT_PROPERTY)
@@ -74,22 +77,44 @@ class Lake:
         self._checked.add(table.name)
         return True
 
+    def _properties(self, table: Table) -> dict[str, str] | None:
+        if (folder := self._folder(table)) and not Path(folder, "_delta_log").exists():
+            return None
+        if direct := self._direct(table):
+            return direct.stored.metadata().configuration
+        return table_properties(self.spark, self.path(table))
+
+    def _folder(self, table: Table) -> str | None:
+        """Return the table's folder, where small work on it may go round Delta in Spark."""
+        return plain_folder(self.spark, self.path(table)) if self.settings.storage.direct else None
+
+    def _direct(self, table: Table) -> DirectTable | None:
+        return DirectTable.open(folder) if (folder := self._folder(table)) else None
+
     def version(self, table: Table) -> int:
         """Return the table's latest Delta version, or -1 if it does not exist."""
-        return table_version(self.spark, self.path(table)) if self.exists(table) else -1
+        if not self.exists(table):
+            return -1
+        direct = self._direct(table)
+        return direct.stored.version() if direct else table_version(self.spark, self.path(table))
 
     def versions(self) -> list[int]:
         """Return something that changes with every load and night."""
         return [self.version(table) for table in (*INPUT_TABLES, FARMS)]
 
-    def read(self, table: Table) -> DataFrame:
-        """Columns that were added since an earlier release wrote the table read as null."""
-        stored = self._stored(table) if self.exists(table) else self.spark.range(0).select()
+    def read(self, table: Table, live: bool = False) -> DataFrame:
+        """Columns that were added since an earlier release wrote the table read as null.
+
+        Only rows that are `live` are sure to show what is written after this call.
+        """
+        stored = self._stored(table, live) if self.exists(table) else self.spark.range(0).select()
         added = [F.lit(None).cast(k).alias(n, metadata={"comment": c}) for n, k, c in _lacking(table, stored)]
         return stored.select("*", *added) if added else stored
 
-    def _stored(self, table: Table) -> DataFrame:
-        return self.spark.read.format("delta").load(self.path(table))
+    def _stored(self, table: Table, live: bool = False) -> DataFrame:
+        direct = None if live else self._direct(table)
+        rows = direct.read(self.spark) if direct else None
+        return self.spark.read.format("delta").load(self.path(table)) if rows is None else rows
 
     def is_current(self, table: Table) -> bool:
         """Say whether the table exists with all of its columns."""
@@ -108,6 +133,10 @@ class Lake:
     def create(self, table: Table) -> None:
         if self.exists(table):
             return
+        if folder := self._folder(table):
+            with self._committing(table):
+                create_table(folder, table)
+            return
         columns = _declared(table.columns)
         partitions = f"PARTITIONED BY ({', '.join(table.partition_by)})" if table.partition_by else ""
         properties = ", ".join(f"'{key}' = '{value}'" for key, value in _PROPERTIES.items())
@@ -117,12 +146,27 @@ class Lake:
             f"{partitions} COMMENT {literal(table.comment)} TBLPROPERTIES ({properties})",
         )
 
-    def append(self, table: Table, rows: DataFrame) -> None:
-        self._save(table, conform(table, rows), "append", mergeSchema="true")
+    def append(self, table: Table, rows: Rows, size: int | None = None) -> None:
+        """`size` is about the most rows that a DataFrame has. Few may pass through the driver."""
+        self._write(table, rows, None, size)
 
-    def replace(self, table: Table, rows: DataFrame, where: str) -> None:
+    def replace(self, table: Table, rows: Rows, where: str, size: int | None = None) -> None:
         """In one commit, put `rows` in the place of those that match `where`."""
-        self._save(table, conform(table, rows), "overwrite", mergeSchema="true", replaceWhere=where)
+        self._write(table, rows, where, size)
+
+    def _write(self, table: Table, rows: Rows, where: str | None, size: int | None) -> None:
+        if isinstance(rows, Sized):  # in the driver; Spark 3.5's two kinds of DataFrame share no class
+            rows, size = self.frame(rows, table.ddl()).coalesce(1), len(cast(Sized, rows))
+        rows = conform(table, rows)
+        self.create(table)
+        if size is not None and (direct := self._direct(table)) and direct.takes(table, size, where or ""):
+            fetched = download(rows)
+            with self._committing(table):
+                write_rows(direct.stored, fetched, where)
+        elif where is None:
+            self._save(table, rows, "append", mergeSchema="true")
+        else:
+            self._save(table, rows, "overwrite", mergeSchema="true", replaceWhere=where)
 
     def rearrange(self, table: Table, rows: DataFrame, where: str) -> None:
         """Replace whole partitions with the same rows in other files. Streaming readers see no change."""
@@ -161,7 +205,6 @@ class Lake:
         return computed_once(rows, f"{self.results}/_scratch/rows")
 
     def _save(self, table: Table, rows: DataFrame, mode: str, **options: str) -> None:
-        self.create(table)
         with self._committing(table):
             rows.write.format("delta").mode(mode).options(**options).save(self.path(table))
 

@@ -150,7 +150,7 @@ def withdraw(lake: Lake, farms: Sequence[str]) -> None:
     """Step these farms back a night, so that the views do not show their latest while it is rewritten."""
     rows = collect(lake.read(FARMS))
     rows.loc[rows["farm_id"].isin(farms), "as_of"] -= DAY
-    lake.replace(FARMS, lake.frame(rows, FARMS.ddl()).coalesce(1), "true")
+    lake.replace(FARMS, rows, "true")
 
 
 def publish(
@@ -175,7 +175,7 @@ def publish(
         **versions,
     )
     kept = before[~before["farm_id"].isin(farms["farm_id"])].to_dict("records")
-    lake.replace(FARMS, lake.frame([*kept, *rows.to_dict("records")], FARMS.ddl()).coalesce(1), "true")
+    lake.replace(FARMS, [*kept, *rows.to_dict("records")], "true")
 
 
 def unreported_nights(lake: Lake, farms: Sequence[str]) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
@@ -189,4 +189,4 @@ def mark_reported(lake: Lake, farms: Collection[str]) -> None:
     if farms:
         rows = collect(lake.read(FARMS))
         rows["unreported_since"] = rows["unreported_since"].mask(rows["farm_id"].isin(list(farms)))
-        lake.replace(FARMS, lake.frame(rows, FARMS.ddl()).coalesce(1), "true")
+        lake.replace(FARMS, rows, "true")

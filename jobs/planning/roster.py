@@ -20,6 +20,7 @@ from ..spark.grouping import Group, map_groups
 
 KEY = ["farm_id", "turbine_id"]
 _TURBINE_FIELDS = [field.name for field in fields(Turbine)]
+_RESULTS_A_DAY = 100  # about the most rows that any table has for a turbine's day
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Roster:
     @property
     def farms(self) -> list[str]:
         return sorted(set(self.turbines["farm_id"]))
+
+    @property
+    def result_rows(self) -> int:
+        """About the most rows that these days give any table of results."""
+        return _RESULTS_A_DAY * int((self.end - self.turbines["start"]).dt.days.sum())
 
     def keys(self, lake: Lake) -> DataFrame:
         return lake.frame(self.turbines, "farm_id string, turbine_id string")

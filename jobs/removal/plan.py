@@ -72,7 +72,7 @@ class Plan:
             "load_id": max(lake.version(REMOVALS), 0) + 1,
         }
         rows = [row | {"turbine_id": name} for name in (extent.turbines if extent else ()) or (None,)]
-        lake.append(REMOVALS, lake.frame(rows, REMOVALS.ddl()).coalesce(1))
+        lake.append(REMOVALS, rows)
 
 
 def plan_removal(lake: Lake, scope: Scope) -> Plan:

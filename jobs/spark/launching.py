@@ -112,6 +112,7 @@ def _local_properties(short_lived: bool) -> dict[str, str]:
         "spark.sql.shuffle.partitions": str(os.cpu_count() or 2),
         "spark.databricks.delta.snapshotPartitions": "1",
         "spark.sql.sources.parallelPartitionDiscovery.parallelism": str(os.cpu_count() or 2),
+        "spark.sql.sources.parallelPartitionDiscovery.threshold": "1000",
         "spark.sql.codegen.cache.maxEntries": "2000",
         "spark.sql.artifact.isolation.enabled": "false",
         "spark.sql.ui.retainedExecutions": "1",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
 
@@ -11,7 +11,7 @@ from pyspark.sql import DataFrame, SparkSession
 
 from ...udfs.reading.files.paths import Found, is_hidden
 from .delta_log import is_absence, table_state
-from .kinds import jvm
+from .kinds import is_local, jvm, setting
 
 
 def is_uri(text: str) -> bool:
@@ -31,6 +31,24 @@ def is_default_local(spark: SparkSession) -> bool:
     """Say whether a path with no scheme is known to be on this machine's disk."""
     files = places(spark)
     return isinstance(files, HadoopPlaces) and files.local_path("/") is not None
+
+
+def plain_folder(spark: SparkSession, path: str) -> str | None:
+    """Return the path on disk, if all of Spark is on this machine and can open it by that name.
+
+    Spark 3.5 is left out, since it has no quick way to bring rows to the driver.
+    """
+    if (
+        jvm(spark) is None
+        or not is_local(setting(spark, "spark.master"))
+        or not hasattr(DataFrame, "toArrow")
+    ):
+        return None
+    if not is_default_local(spark) or (local := HadoopPlaces(spark).local_path(path)) is None:
+        return None
+    folder = str(Path(local).resolve())
+    # deltalake takes a path for a URL, and Spark takes it for a pattern.
+    return folder if escaped(folder) == folder and not set("%#") & set(folder) else None
 
 
 class HadoopPlaces:

@@ -29,9 +29,10 @@ from ..lake.tables.alarms import (
     OPERATING_DEVIATIONS,
     TURBINE_HEALTH,
 )
+from ..lake.tables.inputs import TURBINES
 from ..lake.tables.models import DATA_QUALITY, SCORES
 from ..lake.tables.schema import Table
-from ..planning.roster import KEY, events_before, farm_roster
+from ..planning.roster import KEY, Roster, events_before, farm_roster
 from ..settings import Settings
 from ..spark.grouping import Group, map_groups
 from ..spark.kinds import together
@@ -43,14 +44,13 @@ _COLUMNS = {name: kind for table in _OUTPUTS for name, kind, _ in table.columns 
 _SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **_COLUMNS}.items())
 
 
-def judge_farms(
-    lake: Lake, rescored_from: Mapping[str, pd.Timestamp], first: pd.Timestamp, last: pd.Timestamp
-) -> None:
-    """Judge farms on the nights from `first` to `last`, in place of whatever those nights held.
+def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
+    """Judge the farms on the nights from `first` to the roster's end, in place of whatever those held.
 
-    `rescored_from` has each farm's first day with new scores, whose energy is counted again.
+    A farm's energy is counted again from its first day with new scores.
     """
-    farms = sorted(rescored_from)
+    farms, last = scored.farms, scored.end
+    rescored_from = scored.turbines.groupby("farm_id")["start"].min().to_dict()
     settings, here = lake.settings, one_of("farm_id", farms)
     start = first - settings.alarms.window_days * DAY
     counted_from = {farm: first_energy_day(first, day) for farm, day in rescored_from.items()}
@@ -82,14 +82,21 @@ def judge_farms(
     )
     roster = farm_roster(lake, farms)
     rows = scores.select(*KEY, *SCORE_COLUMNS)
-    work = partial(_judge, settings, pd.date_range(first, last), dict(rescored_from))
+    work = partial(_judge, settings, pd.date_range(first, last), rescored_from)
     groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5)
+    # Ranking writes the other farms' health too.
+    size = scored.result_rows + lake.read(TURBINES).count() * (last - first + DAY).days
     with lake.computed_once(groups) as judged:
-        _write(lake, judged, here, first, counted_from)
+        _write(lake, judged, here, first, counted_from, size)
 
 
 def _write(
-    lake: Lake, judged: DataFrame, here: str, first: pd.Timestamp, counted_from: Mapping[str, pd.Timestamp]
+    lake: Lake,
+    judged: DataFrame,
+    here: str,
+    first: pd.Timestamp,
+    counted_from: Mapping[str, pd.Timestamp],
+    size: int,
 ) -> None:
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
     changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
@@ -105,7 +112,7 @@ def _write(
         (NOTICES, notices, changed),
         (TURBINE_HEALTH, _ranked(_rows_of(judged, TURBINE_HEALTH).unionByName(others)), days),
     )
-    together(lake.spark, *(partial(lake.replace, *write) for write in writes))
+    together(lake.spark, *(partial(lake.replace, *write, size) for write in writes))
 
 
 def _from_days(firsts: Mapping[str, pd.Timestamp], end: pd.Timestamp | None) -> str:

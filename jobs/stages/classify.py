@@ -60,8 +60,8 @@ def classify_alarms(lake: Lake, farms: Sequence[str], night: pd.Timestamp) -> di
     newest = F.row_number().over(Window.partitionBy("alarm_id").orderBy(F.desc("as_of")))
     latest = earlier.unionByName(tonight).withColumn("newest", newest).where("newest = 1").drop("newest")
     # The history says what is done, so it is written last.
-    lake.replace(DIAGNOSES, latest.coalesce(1), here)
-    lake.replace(DIAGNOSIS_HISTORY, tonight.coalesce(1), f"{here} AND as_of >= {literal(night)}")
+    lake.replace(DIAGNOSES, latest.coalesce(1), here, len(found))
+    lake.replace(DIAGNOSIS_HISTORY, found, f"{here} AND as_of >= {literal(night)}")
     unknown = int((found["fault_class"] == UNKNOWN).sum())
     return {"alarms": len(found), "unknown": unknown, "labels": len(labels), "trained": int(trained)}
 

@@ -40,7 +40,7 @@ def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
             warm_up_days=WARM_UP_DAYS,
             tally=tally,
         )
-        lake.replace(SCORES, scores, roster.where())
+        lake.replace(SCORES, scores, roster.where(), roster.result_rows)
 
 
 def _score(settings: Settings, group: Group, screened: Screened) -> pd.DataFrame:

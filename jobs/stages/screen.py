@@ -22,7 +22,7 @@ def screen_days(lake: Lake, roster: Roster) -> None:
         .select(*KEY)
     )
     quality = map_turbines(lake, roster, _count, DATA_QUALITY.ddl(), {"known": day_before}, per_task=200)
-    lake.replace(DATA_QUALITY, quality, roster.where())
+    lake.replace(DATA_QUALITY, quality, roster.where(), roster.result_rows)
 
 
 def _count(group: Group, screened: Screened) -> pd.DataFrame:

@@ -82,13 +82,16 @@ def compare_turbines(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp) ->
             .groupBy(*PEERS, "series_of")
             .applyInPandas(lambda rows: _tss(rows, members, min_overlap), _TSS)
         )
+        size = sum(len(members[p]) ** 2 * sum(map(len, named.values())) for p, named in sets.items())
         with lake.computed_once(pairs) as tss:
-            lake.replace(SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where)
+            lake.replace(
+                SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where, size
+            )
             by_set = tss.join(F.broadcast(wanted), [*PEERS, "variable"], "inner").groupBy(
                 *PEERS, "variable_set"
             )
             gammas = by_set.applyInPandas(lambda rows: _gamma(rows, sets), _GAMMA)
-            lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where)
+            lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where, size)
     return len(roster)
 
 

@@ -48,7 +48,7 @@ def test_rows_are_added_to_a_table_whose_comments_are_an_earlier_releases(tmp_pa
 
 
 def test_the_engines_take_turns_at_one_table_across_their_checkpoints(new_lake):
-    lake = new_lake()
+    lake = new_lake("storage.direct=false")
     write_turbines(lake.root)
     quick, spark = quick_engine(lake.root), SparkEngine(lake)
     # Spark writes a checkpoint at version 10, and deltalake at 99.

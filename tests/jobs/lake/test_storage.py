@@ -1,9 +1,11 @@
+import pytest
 from deltalake import DeltaTable
 
 from rotorwatch.jobs.lake.tables.runs import FARMS
 
 
-def test_a_sessions_defaults_do_not_make_tables_that_need_a_newer_reader(spark, new_lake):
+@pytest.mark.parametrize("direct", [True, False])
+def test_a_sessions_defaults_do_not_make_tables_that_need_a_newer_reader(spark, new_lake, direct):
     defaults = {
         "enableDeletionVectors": "true",
         "columnMapping.mode": "name",
@@ -12,7 +14,7 @@ def test_a_sessions_defaults_do_not_make_tables_that_need_a_newer_reader(spark, 
         "minWriterVersion": "7",
     }
     keys = {f"spark.databricks.delta.properties.defaults.{name}": value for name, value in defaults.items()}
-    lake = new_lake()
+    lake = new_lake(f"storage.direct={direct}")
     try:
         for key, value in keys.items():
             spark.conf.set(key, value)
