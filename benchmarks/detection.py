@@ -21,7 +21,8 @@ ROWS_AN_HOUR = 6
 
 
 def _table(name: str, purpose: str, farm: str) -> pd.DataFrame:
-    rows = pd.concat(getattr(result, name).assign(seed=run.seed) for run, result in finished(purpose, farm))
+    parts = (getattr(result, name).assign(seed=run.seed) for run, result in finished(purpose, farm))
+    rows = pd.DataFrame(row for part in parts for row in part.to_dict("records"))
     return rows[rows["detector"] == "combined"] if name == "results" else rows
 
 
