@@ -104,16 +104,10 @@ def _backtest(job: Job) -> None:
     signals = pd.read_parquet(job.signals).assign(farm_id=job.name)
     nights = Recorder(LocalFarm(signals, events, load_settings(job.preset)))
     nights.replay(*map(utc, job.period))
-    tables = {
-        name: pd.concat(getattr(judgement, name) for judgement in nights.judgements)
-        for name in ("deviations", "operating_deviations", "energy")
-    }
-    tables["energy"] = tables["energy"].drop_duplicates(["turbine_id", "day"], keep="last")
+    energy = pd.concat(judgement.energy for judgement in nights.judgements)
     (folder := WORK / job.folder).mkdir(exist_ok=True)
-    for name, rows in (
-        tables | {"scores": nights.scores, "alarms": alarm_rows(nights.cases, job.name)}
-    ).items():
-        rows.to_pickle(folder / f"{job.name}.{name}")
+    energy.drop_duplicates(["turbine_id", "day"], keep="last").to_pickle(folder / f"{job.name}.energy")
+    alarm_rows(nights.cases, job.name).to_pickle(folder / f"{job.name}.alarms")
     (folder / f"{job.name}.recording").write_bytes(pickle.dumps(nights.recording))
     print(f"{job.folder}/{job.name} is done", file=sys.stderr, flush=True)
 
