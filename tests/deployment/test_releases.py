@@ -23,6 +23,7 @@ pytestmark = pytest.mark.slow
 RELEASES = {
     "1c4e7f9d74f5a7c799fb9b6218337b0adc50a8ed": 1,
     "fadcd08d1d2c73fec994ad5bf1923a8e46c7c20f": 1,
+    "2bd86d8963282b0ee20883fe4aef8196cdec20bc": 1,
 }
 BRIEF = [
     "csem.updates=20",
