@@ -8,11 +8,11 @@ import lightgbm
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.channels import Glossary
+from ..core.channels import Glossary, family_of
 from ..core.model import Model
 from .calibration import chance_of_a_fault, tempered
 from .episodes import Episode, unit_of
-from .features import Feature, distance, family_of, level_columns, matrix, outline, pattern_columns, shares
+from .features import Feature, distance, level_columns, matrix, outline, pattern_columns, shares
 from .labels import FALSE_ALARM, UNKNOWN, too_few_events
 from .search import grow, search
 from .settings import ClassifierSettings

@@ -5,7 +5,6 @@ same early and late, and on a large turbine and a small one. Sensors whose names
 are a family, whose highest and lowest carry over to a farm that has more of them, or fewer.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +14,7 @@ import pandas as pd
 
 from ..core import robust
 from ..core.arrays import FloatArray
-from ..core.channels import Glossary
+from ..core.channels import Glossary, family_of
 from .episodes import Episode
 
 _LARGEST_SHARE = 2.0
@@ -31,10 +30,6 @@ class Feature(NamedTuple):
 
 
 Columns = dict[Feature, FloatArray]
-
-
-def family_of(signal: str) -> str:
-    return re.sub(r"_\d+(?=_|$)", "", signal)
 
 
 def shares(episode: Episode, glossary: Glossary) -> pd.DataFrame:

@@ -105,6 +105,11 @@ BLADE_CHANNELS = {
 }
 
 
+def family_of(signal: str) -> str:
+    """Return a name without its number, which the phases of a winding or a pair of bearings share."""
+    return re.sub(r"_\d+(?=_|$)", "", signal)
+
+
 def speed_channel(present: Container[str]) -> str:
     """Return the channel that gives the drive train's speed: the rotor's, or else the generator's."""
     return "rotor_speed" if "rotor_speed" in present else "generator_speed"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import FloatArray
+from .arrays import BoolArray, FloatArray, IntArray
 
 
 def quantiles(values: FloatArray, levels: tuple[float, ...], axis: int = 0) -> list[FloatArray]:
@@ -40,6 +40,12 @@ def median_of_few(layers: Sequence[FloatArray]) -> FloatArray:
     for n in range(1, len(ordered)):
         middle = np.where(np.isnan(ordered[n]), middle, (ordered[n // 2] + ordered[(n + 1) // 2]) / 2)
     return middle
+
+
+def packed(values: FloatArray, keep: BoolArray) -> tuple[FloatArray, IntArray]:
+    """Return each series' kept values moved up to the first days, NaN after them, and the days they had."""
+    order = np.argsort(~keep, axis=0, kind="stable")
+    return np.take_along_axis(np.where(keep, values, np.nan), order, axis=0), order
 
 
 def mean(values: FloatArray, axis: int = 0) -> FloatArray:

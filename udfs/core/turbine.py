@@ -12,6 +12,7 @@ from .channels import Glossary
 from .operating import IDLE
 
 DAY = pd.Timedelta(days=1)
+WEEK = 7  # days
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ SCORE_COLUMNS = [
     "peak_residual",
     "peak",
     "novelty",
+    "standstill",
     "entropy",
     "share",
     "samples",

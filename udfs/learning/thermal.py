@@ -3,10 +3,12 @@
 It fits worse than a network on weather that both have seen, and better beyond it. It has no seed.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray
+from ..core.arrays import FloatArray, IntArray
 from ..core.channels import speed_channel, weather_channel
 from ..core.turbine import TurbineData
 
@@ -53,17 +55,30 @@ def fit_linear(terms: FloatArray, y: FloatArray) -> FloatArray:
 
     A second pass with Huber's weights keeps an unlogged fault from bending the line.
     """
+    return fit_without_blocks(terms, y, np.zeros(len(y), int), 0)[0]
+
+
+def fit_without_blocks(terms: FloatArray, y: FloatArray, block: IntArray, blocks: int) -> FloatArray:
+    """Return (1 + blocks, terms + 1): the weights of `fit_linear`, then those with each block left out.
+
+    `block` numbers the rows in rising order. Leaving one out is a subtraction from the Gram matrix.
+    A block that holds most of the rows cannot be left out, and gets the weights of the whole.
+    """
     known = np.isfinite(y) & np.isfinite(terms).all(axis=1)
     terms, y = terms[known], y[known].astype(float)
     mean, scale = terms.mean(axis=0), np.maximum(terms.std(axis=0), 1e-3)
     x = np.column_stack([(terms - mean) / scale, np.ones(len(y))])
-    penalty, trust = np.diag([_RIDGE * len(y)] * terms.shape[1] + [0]), np.ones(len(y))
-    for _ in range(2):
-        weighted = x.T * trust
-        weights = np.linalg.solve(weighted @ x + penalty, weighted @ y)
-        trust = _HUBER_KELVIN / np.maximum(np.abs(y - x @ weights), _HUBER_KELVIN)
-    slopes = weights[:-1] / scale
-    return np.r_[slopes, weights[-1] - slopes @ mean]
+    penalty = np.diag([_RIDGE * len(y)] * terms.shape[1] + [0])
+    error = y - x @ np.linalg.solve(x.T @ x + penalty, x.T @ y)
+    weighted = x.T * (_HUBER_KELVIN / np.maximum(np.abs(error), _HUBER_KELVIN))
+    gram, moment = weighted @ x + penalty, weighted @ y
+    edges = np.searchsorted(block[known], np.arange(blocks + 1))
+    parts = [slice(0), *(slice(a, b if b - a < 0.75 * len(y) else a) for a, b in pairwise(edges))]
+    weights = np.array(
+        [np.linalg.solve(gram - weighted[:, p] @ x[p], moment - weighted[:, p] @ y[p]) for p in parts]
+    )
+    slopes = weights[:, :-1] / scale
+    return np.column_stack([slopes, weights[:, -1] - slopes @ mean])
 
 
 def predict_linear(terms: FloatArray, weights: FloatArray) -> FloatArray:

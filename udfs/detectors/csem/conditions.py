@@ -6,14 +6,17 @@ import numpy as np
 
 from ...core import robust
 from ...core.arrays import BoolArray, FloatArray
+from ...core.operating import IDLE
 from ...core.turbine import TurbineData
 from ...learning.thermal import recent_load, steps_in, trailing_mean
 
 # Shares of rated power. Copper losses go with its square, so they differ sixfold between the two.
 LOW_LOAD, HIGH_LOAD = 0.25, 0.6
 _FEWEST_HOURS = 2  # under a condition, for a day to have a figure; also the length of the peak
+_COOLING_HOURS, _IDLING_RPM = 12, 3.0
 _TAIL = 0.02  # of the training's rows, which teach too little to count as seen
-_UNSEEN = np.array([10.0, 0.5])  # K of outdoor air, and share of rated power, that make a novelty of 1
+_UNSEEN = np.array([10.0, 0.5, 1.0])  # of each of the `_conditions`, that make a novelty of 1
+_COLDEST_DAY = 20  # of the year; the warmest in the south, which comes to the same
 
 
 def conditional_residuals(data: TurbineData, residual: FloatArray) -> dict[str, FloatArray]:
@@ -36,15 +39,31 @@ def conditional_residuals(data: TurbineData, residual: FloatArray) -> dict[str, 
     }
 
 
+def standstill(data: TurbineData, signals: Sequence[str]) -> FloatArray:
+    """Return (days, signals): the mean value once the turbine has stood for long enough to be cold.
+
+    A gap in the data is no standstill, and nor is a rotor that idles at speed.
+    """
+    is_still = (data.share_of_rated() < IDLE) & ~(data.values(["rotor_speed"])[:, 0] > _IDLING_RPM)
+    rows = np.arange(len(is_still))
+    stood = rows - np.maximum.accumulate(np.where(is_still, -1, rows))
+    cold = np.where((stood >= steps_in(_COOLING_HOURS, data))[:, None], data.values(list(signals)), np.nan)
+    return robust.mean(cold.reshape(len(data.days), data.steps_per_day, -1), axis=1)
+
+
 def _conditions(data: TurbineData) -> FloatArray:
-    """Return (rows, 2) of outdoor temperature and load, each over the hours that a machine takes to warm."""
-    return trailing_mean(
-        np.column_stack([data.values(["ambient_temp"]), recent_load(data)]), steps_in(3, data)
-    )
+    """Return (rows, 3) of outdoor temperature and load, over the hours that a machine takes to warm.
+
+    The third is the season, from -1 to 1, on the rows that have no outdoor temperature.
+    """
+    outdoors = data.values(["ambient_temp"])[:, 0]
+    season = np.cos(2 * np.pi * (data.frame.index.dayofyear.to_numpy() - _COLDEST_DAY) / 365)
+    recent = trailing_mean(np.column_stack([outdoors, recent_load(data)]), steps_in(3, data))
+    return np.column_stack([recent, np.where(np.isnan(recent[:, 0]), season, np.nan)])
 
 
 def seen_conditions(history: TurbineData, signals: Sequence[str]) -> dict[str, list[list[float]]]:
-    """Return for each signal the lowest and highest outdoor temperature and load that it was learned at."""
+    """Return for each signal the lowest and highest `_conditions` that it was learned at."""
     conditions, known = _conditions(history), np.isfinite(history.usable_values(list(signals)))
     return {
         signal: np.array(robust.quantiles(conditions[rows], (_TAIL, 1 - _TAIL))).tolist()
@@ -52,9 +71,10 @@ def seen_conditions(history: TurbineData, signals: Sequence[str]) -> dict[str, l
     }
 
 
-def novelty(data: TurbineData, seen: Mapping[str, object], signals: Sequence[str]) -> FloatArray:
+def novelty(data: TurbineData, seen: Mapping[str, list[list[float]]], signals: Sequence[str]) -> FloatArray:
     """Return (rows, signals): how far each row lies outside `seen_conditions`. 0 is inside, or unknown."""
-    unknown = np.full((2, 2), np.nan)
+    unknown = np.full(np.shape(next(iter(seen.values()), [[0], [0]])), np.nan)
     low, high = np.array([seen.get(signal, unknown) for signal in signals], float).transpose(1, 0, 2)
-    conditions = _conditions(data)[:, None]
-    return (np.fmax(np.fmax(low - conditions, conditions - high), 0) / _UNSEEN).sum(axis=2)
+    # The models of earlier releases know no season.
+    conditions, unseen = _conditions(data)[:, None, : low.shape[1]], _UNSEEN[: low.shape[1]]
+    return (np.fmax(np.fmax(low - conditions, conditions - high), 0) / unseen).sum(axis=2)

@@ -13,11 +13,10 @@ from ...core.model import Model, prefixed
 from ...core.turbine import TurbineData
 from ...learning.accuracy import fit_metrics
 from ...learning.history import validation_rows
-from ...learning.thermal import fit_linear, lagged_terms, predict_linear, thermal_inputs
 from .. import daily
 from ..base import Detector, Peer, score_frame
-from . import ensemble
-from .conditions import conditional_residuals, novelty, seen_conditions
+from . import ensemble, linear
+from .conditions import conditional_residuals, novelty, seen_conditions, standstill
 from .ensemble import Member
 from .rms_entropy import judge_days, learn_thresholds
 from .settings import CsemSettings
@@ -56,10 +55,10 @@ class CombinedLstm(Detector[CsemSettings]):
                 "abnormal_share": self.settings.abnormal_share,
             },
         )
-        linear = self._fit_linear(model, own, history)
+        lines = self._fit_linear(model, own, history)
         for signals in self._signal_groups(history, estimates):
             offers = [_offer(sources[n], e, signals) for n, e in estimates.items() if set(signals) <= set(e)]
-            self._add_group(model, signals, offers, sources, history, linear)
+            self._add_group(model, signals, offers, sources, history, lines)
         if not model.thresholds:
             raise CannotRun("no model at hand estimates a signal that this turbine has")
         model.details["conditions"] = seen_conditions(history, list(model.thresholds))
@@ -67,18 +66,11 @@ class CombinedLstm(Detector[CsemSettings]):
 
     def _fit_linear(self, model: Model, own: Model | None, history: TurbineData) -> dict[str, FloatArray]:
         """Add a linear model of each signal that has a sound history, and return their estimates."""
-        inputs, settings = thermal_inputs(history), self.settings
-        if own is None or not settings.linear_share or settings.scheme == "neighbours":
+        if own is None or not self.settings.linear_share or self.settings.scheme == "neighbours":
             return {}
-        terms, held_out = lagged_terms(history, inputs), validation_rows(history, self.training)
-        terms_known, estimates = np.isfinite(terms).all(axis=1), {}
-        for signal in own.inputs:
-            y = np.where(held_out | ~terms_known, np.nan, history.usable_values([signal])[:, 0])
-            if signal not in inputs and _r2(own, [signal]) >= POOR_FIT and np.isfinite(y).any():
-                weights = model.arrays[f"linear/{signal}"] = fit_linear(terms, y)
-                estimates[signal] = predict_linear(terms, weights)
-        model.details["linear"] = {"inputs": inputs, "share": settings.linear_share}
-        return estimates
+        signals = [signal for signal in own.inputs if _r2(own, [signal]) >= POOR_FIT]
+        held_out = validation_rows(history, self.training)
+        return linear.fit(model, history, signals, held_out, self.settings.linear_share)
 
     def _signal_groups(
         self, history: TurbineData, estimates: dict[str, dict[str, FloatArray]]
@@ -100,7 +92,7 @@ class CombinedLstm(Detector[CsemSettings]):
         offers: list[Member],
         sources: dict[str, Peer],
         history: TurbineData,
-        linear: Mapping[str, FloatArray],
+        lines: Mapping[str, FloatArray],
     ) -> None:
         actual = history.usable_values(signals)
         held_out = validation_rows(history, self.training)
@@ -111,9 +103,9 @@ class CombinedLstm(Detector[CsemSettings]):
         window = window_steps(history, self.settings.window_minutes)
         kept = {member.turbine_id for member in members}
         for position, signal in enumerate(signals):
-            if signal in linear:
-                combined[:, position] = _blend(
-                    combined[:, position], linear[signal], self.settings.linear_share
+            if signal in lines:
+                combined[:, position] = linear.blend(
+                    combined[:, position], lines[signal], self.settings.linear_share
                 )
             residual = (actual - combined)[held_out, position]
             rule = learn_thresholds(residual.reshape(-1, window), self.settings.rms_quantile)
@@ -173,12 +165,7 @@ class CombinedLstm(Detector[CsemSettings]):
             members = [member for member in considered if member["network"]]
             calibrated = [estimates[m["network"]][signal] * m["slope"] + m["offset"] for m in members]
             columns[signal] = ensemble.combined_estimate(calibrated, [m["gamma"] for m in members])
-        if linear := model.details.get("linear"):
-            terms = lagged_terms(data, linear["inputs"])
-            for signal, weights in model.group("linear").items():
-                if signal in columns:
-                    columns[signal] = _blend(columns[signal], predict_linear(terms, weights), linear["share"])
-        return pd.DataFrame(columns, data.frame.index)
+        return pd.DataFrame(linear.blended(model, data, columns), data.frame.index)
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
         expected = self.expected(model, data)
@@ -217,13 +204,10 @@ class CombinedLstm(Detector[CsemSettings]):
             samples=samples,
             exceedances=exceedances,
             peak=np.fmax.reduce(actual, axis=1),
+            standstill=standstill(data, signals),
             novelty=(weight * unseen).sum(axis=1),
             **conditional_residuals(data, residual),
         )
-
-
-def _blend(networks: FloatArray, linear: FloatArray, share: float) -> FloatArray:
-    return np.where(np.isnan(linear), networks, (1 - share) * networks + share * linear)
 
 
 def _estimates(source: Model, history: TurbineData) -> dict[str, FloatArray]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -32,3 +34,10 @@ def test_novelty_is_1_at_10_k_beyond_the_training_and_0_for_a_model_that_did_not
 def test_without_an_outdoor_sensor_the_air_inside_stands_in():
     data = screened(farm(turbines=1, days=2), without=["ambient_temp"])
     assert "nacelle_temp" in operating_inputs(data, [])
+
+
+def test_with_no_outdoor_sensor_a_season_that_training_did_not_see_is_novel(data):
+    blind, signals = changed(data, ambient_temp=np.nan), ["gearbox_oil_temp"]
+    later = replace(blind, frame=blind.frame.shift(182, "D"))
+    seen = seen_conditions(blind, signals)
+    assert np.median(novelty(blind, seen, signals)) == 0 and np.median(novelty(later, seen, signals)) > 1
