@@ -18,13 +18,20 @@ from rejudging import Recorder, alarm_rows
 from rotorwatch import frames
 from rotorwatch.jobs.local.farm import LocalFarm
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.alarms.settings import AlarmSettings
 
 WORK = CHECKOUT / ".build" / "backtests"
 OTHER = "la_haute_borne"
 # A farm's name is part of its training seeds.
 NAMES = ("edp", "north", "south", "west")
+# These folders train every detector, for the comparison of voters. Elsewhere those with no vote are left out.
+WITH_ALL = ("faint", "faint_winter")
+WINTER = ("2017-10-15", "2018-01-12")
 # Each folder of made-up faults: its farm, period, rated power and seeds.
 BENCHES = {
+    "faint": ("edp", EDP_YEAR, 2000, (1, 2, 3)),
+    "faint_winter": (OTHER, WINTER, 2050, (1, 2, 3)),
+    "faint_2015": (OTHER, OTHER_YEAR, 2050, (1, 2, 3)),
     "faults": ("edp", EDP_YEAR, 2000, (1, 2, 3, 4, 5)),
     "faults_2015": (OTHER, OTHER_YEAR, 2050, (1, 2, 3)),
 }
@@ -75,26 +82,29 @@ def _jobs() -> list[Job]:
         frames.read_signals(data_file(preset, file), config=preset).to_parquet(path)
         return path
 
-    sources = {"edp": read("edp", "signals.parquet"), OTHER: read(OTHER, "signals_2014_2015.parquet")}
-    jobs = [Job("year", name, "edp", sources["edp"], log, EDP_YEAR) for name in NAMES]
+    sources = {
+        EDP_YEAR: read("edp", "signals.parquet"),
+        OTHER_YEAR: read(OTHER, "signals_2014_2015.parquet"),
+        WINTER: read(OTHER, "signals.parquet"),
+    }
+    jobs = [Job("year", name, "edp", sources[EDP_YEAR], log, EDP_YEAR) for name in NAMES]
     for folder, (preset, period, rated_kw, seeds) in BENCHES.items():
         own_log = log if preset == "edp" else None
         options = "--start", period[0], "--end", period[1], "--rated-kw", rated_kw, "--seeds", *seeds
         tool(
             "fault_bench.py",
             "make",
-            sources[preset],
+            sources[period],
             WORK / folder,
             *options,
             *["--failures", log] * bool(own_log),
+            *["--faint"] * folder.startswith("faint"),
         )
         jobs += [
             Job(folder, p.stem, preset, p, own_log, period) for p in sorted(WORK.glob(f"{folder}/*.parquet"))
         ]
-    jobs.append(
-        Job("winter", OTHER, OTHER, read(OTHER, "signals.parquet"), None, ("2017-10-15", "2018-01-12"))
-    )
-    tool("cold_starts.py", "make", sources["edp"], WORK / "cold", "--failures", log)
+    jobs.append(Job("winter", OTHER, OTHER, sources[WINTER], None, WINTER))
+    tool("cold_starts.py", "make", sources[EDP_YEAR], WORK / "cold", "--failures", log)
     pieces, period = sorted(WORK.glob("cold/*.parquet")), ("2001-02-15", "2001-04-01")
     return jobs + [Job("cold", path.stem, "edp", path, path.with_suffix(".csv"), period) for path in pieces]
 
@@ -102,7 +112,9 @@ def _jobs() -> list[Job]:
 def _backtest(job: Job) -> None:
     events = frames.read_events(job.log, config=job.preset) if job.log else None
     signals = pd.read_parquet(job.signals).assign(farm_id=job.name)
-    nights = Recorder(LocalFarm(signals, events, load_settings(job.preset)))
+    voters = f"detectors=[{','.join(AlarmSettings().voters)}]"
+    settings = load_settings(job.preset, [] if job.folder in WITH_ALL else [voters])
+    nights = Recorder(LocalFarm(signals, events, settings, utc(job.period[0])))
     nights.replay(*map(utc, job.period))
     energy = pd.concat(judgement.energy for judgement in nights.judgements)
     (folder := WORK / job.folder).mkdir(exist_ok=True)

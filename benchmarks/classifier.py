@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 
 from rotorwatch.jobs.settings import Settings, load_settings
 from rotorwatch.udfs.alarms.constants import OPERATING_DETECTORS
-from rotorwatch.udfs.alarms.inputs.records import FarmRecords
+from rotorwatch.udfs.alarms.evidence.records import FarmRecords
 from rotorwatch.udfs.alarms.judge import judge_nights
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode, as_deviations, flagged_days

@@ -18,7 +18,7 @@ from measuring import print_table, timed, use_one_thread
 from real_data import CHECKOUT, busiest, read_farm, without_failures
 
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.alarms.inputs.hindcast import make_hindcast
+from rotorwatch.udfs.alarms.evidence.hindcast import make_hindcast
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.model import Model
 from rotorwatch.udfs.core.turbine import DAY, TurbineData

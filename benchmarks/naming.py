@@ -13,7 +13,7 @@ from real_data import edp_failures
 
 from rotorwatch.jobs.local.backtest import FarmBacktest
 from rotorwatch.jobs.settings import load_settings
-from rotorwatch.udfs.alarms.constants import RECENT_DAYS
+from rotorwatch.udfs.alarms.constants import ONSET_DAYS
 from rotorwatch.udfs.alarms.evaluation import LONGEST_LEAD
 from rotorwatch.udfs.classification.classifier import Classifier, fit
 from rotorwatch.udfs.classification.episodes import Episode, as_deviations, flagged_days
@@ -43,7 +43,7 @@ def episodes_of(result: FarmBacktest):
 def views(episode, alarm, kind: str, end: pd.Timestamp) -> Iterator[dict]:
     last = min(end, alarm.cleared_at - DAY) if pd.notna(alarm.cleared_at) else end
     for when, night in (("first night", alarm.raised_at), ("last night", last)):
-        days = episode(alarm, alarm.raised_at - RECENT_DAYS * DAY, night)
+        days = episode(alarm, alarm.raised_at - ONSET_DAYS * DAY, night)
         yield {"turbine_id": alarm.turbine_id, "kind": kind, "when": when, "episode": days}
 
 

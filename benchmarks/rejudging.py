@@ -10,7 +10,7 @@ import pandas as pd
 from rotorwatch.jobs.local.farm import LocalFarm
 from rotorwatch.jobs.local.nights import LocalNights
 from rotorwatch.udfs.alarms.cases import Case
-from rotorwatch.udfs.alarms.inputs.records import FarmRecords
+from rotorwatch.udfs.alarms.evidence.records import FarmRecords
 from rotorwatch.udfs.alarms.judge import cases_of
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.channels import Glossary

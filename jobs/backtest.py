@@ -7,12 +7,12 @@ from functools import partial
 import pandas as pd
 
 from ..udfs.alarms.evaluation import Costs, match_incidents
-from ..udfs.alarms.inputs.records import FarmRecords
+from ..udfs.alarms.evidence.records import FarmRecords
 from ..udfs.core.errors import InputError
 from ..udfs.core.events import REPAIR_EVENTS
 from ..udfs.injection.placing import Injection
 from ..udfs.injection.scoring import require_some, with_outcomes
-from ..udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
+from ..udfs.tasks.evaluating import VERDICT_COLUMNS, alarms_of_each_detector, backtest_results
 from .lake.sql_text import days_between, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.alarms import ALARMS, TURBINE_HEALTH
@@ -118,11 +118,7 @@ def _names(lake: Lake) -> list[str]:
 
 
 def _alarms_of_each_detector(trial: Lake, farms: list[str], nights: pd.DatetimeIndex) -> pd.DataFrame:
-    scores = (
-        trial.read(SCORES)
-        .where("score IS NOT NULL")
-        .select(*KEY, "day", "detector", "signal", "score", "is_abnormal")
-    )
+    scores = trial.read(SCORES).where("score IS NOT NULL").select(*KEY, *VERDICT_COLUMNS)
     attachments = {
         "data_quality": trial.read(DATA_QUALITY).where("reason = 'usable'").drop("month"),
         "events": events_before(trial, nights[-1], REPAIR_EVENTS),

@@ -13,6 +13,7 @@ from ..udfs.tasks.comparing import is_outdated
 from ..udfs.tasks.schedule import next_training, tonight
 from .engines.choosing import engine_of
 from .ingest import pull_sources
+from .ingest.turbines import as_rated_on
 from .lake.sql_text import literal
 from .lake.storage import Lake, collect
 from .lake.tables.models import MODELS, SIMILARITY
@@ -128,7 +129,7 @@ def catch_up(
     Nights between two trainings use the same models, so they share one pass of each stage.
     """
     lake = run.lake
-    backlog = find_backlog(lake, turbines, as_of, first_night)
+    backlog = find_backlog(lake, as_rated_on(lake, turbines, first_night or as_of), as_of, first_night)
     if backlog.turbines.empty:
         log.info("Nothing is new")
         return

@@ -10,7 +10,7 @@ SELECT
   ) AS INT) AS rank,
   h.farm_id, h.turbine_id, h.status, h.severity, h.component, h.open_alarms, h.risk, h.reason,
   h.coverage, h.last_data_day, datediff(h.day, h.last_data_day) AS days_without_data, h.day, f.as_of,
-  h.watched, h.unwatched, h.caution, h.out_of_reach
+  h.watched, h.unwatched, h.caution, h.out_of_reach, h.sensitivity
 FROM turbine_health h
 INNER JOIN farms f ON f.farm_id = h.farm_id AND h.day = date_sub(CAST(f.as_of AS DATE), 1)
 ORDER BY rank

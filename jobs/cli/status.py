@@ -72,6 +72,7 @@ def print_turbine(engine: Engine, out: TextIO, turbine_id: str, farms: Sequence[
         "Last data": _day(turbine["last_data_day"]),
         "Coverage": turbine["coverage"] is not None and f"{turbine['coverage']:.0%} of the last week",
         "Watched": turbine["watched"],
+        "Sensitivity": turbine["sensitivity"],
         "Not watched": turbine["unwatched"],
         "Out of reach": turbine["out_of_reach"],
     }
@@ -85,6 +86,7 @@ def print_turbine(engine: Engine, out: TextIO, turbine_id: str, farms: Sequence[
         facts = {
             "Raised": _day(case["raised_at"]),
             "Evidence": case["evidence"],
+            "Silent since": _day(case["silent_since"]),
             "Diagnosis": case["fault_class"] and case["fault_class"] + confidence,
             "Trips": _day(case["trip_at"]),
             "Lost": case["lost_mwh"] and f"{case['lost_mwh']:.1f} MWh",

@@ -8,7 +8,7 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from ...udfs.core.channels import KNOWN_CHANNELS
-from ...udfs.core.turbine import Turbine
+from ...udfs.core.turbine import DAY, Turbine
 from ...udfs.reading.settings import ExportSettings
 from ...udfs.reading.signals.ratings import (
     INTERVAL_DAYS,
@@ -66,6 +66,24 @@ def refresh_turbines(lake: Lake, extent: pd.DataFrame, settings: ExportSettings 
             )
     if after != before:
         lake.replace(TURBINES, list(after.values()), "true")
+
+
+def as_rated_on(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp) -> pd.DataFrame:
+    """Return these rows of `turbines` as a past night would have found them, with no later rows."""
+    if rows_since(lake, turbines[_KEY], night + DAY).isEmpty():
+        return turbines
+    start = night - lake.settings.training.days * DAY
+    rows = rows_since(lake, turbines[_KEY], start).where(f"ts < {literal(night)}")
+    rated = turbines.set_index(_KEY)
+    for measured in _measure(rows, bool(turbines["is_rating_estimated"].any())).itertuples():
+        key = measured.farm_id, measured.turbine_id
+        if interval := logging_interval(measured.gap):
+            rated.loc[key, "interval_seconds"] = interval
+        if rating := rated.loc[key, "is_rating_estimated"] and estimate_rating(
+            measured.levels, measured.producing
+        ):
+            rated.loc[key, "rated_power_kw"] = rating
+    return rated.reset_index()
 
 
 def _measure(rows: DataFrame, estimating: bool) -> pd.DataFrame:

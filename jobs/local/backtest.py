@@ -1,7 +1,7 @@
 """A backtest of one farm in this process."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +12,16 @@ from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.injection.placing import COLUMNS, Injection, channels_seen
 from ...udfs.injection.scoring import require_some, with_outcomes
 from ...udfs.tasks.evaluating import alarms_of_each_detector, backtest_results
-from ..lake.tables.alarms import ALARMS, DEVIATIONS, ENERGY, NOTICES, OPERATING_DEVIATIONS, TURBINE_HEALTH
+from ..lake.tables.alarms import (
+    ALARMS,
+    BASELINES,
+    DEVIATIONS,
+    ENERGY,
+    EVIDENCE,
+    NOTICES,
+    OPERATING_DEVIATIONS,
+    TURBINE_HEALTH,
+)
 from ..lake.tables.backtests import BACKTEST_INCIDENTS
 from ..lake.tables.models import MODELS, SCORES
 from ..planning.dates import DateLike, parse_period
@@ -41,6 +50,8 @@ class FarmBacktest:
     operating_deviations: pd.DataFrame
     energy: pd.DataFrame
     faults: pd.DataFrame | None = None
+    evidence: pd.DataFrame = field(default_factory=pd.DataFrame)
+    baselines: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         sizes = (f"{name}: {len(rows)} rows" for name, rows in vars(self).items() if rows is not None)
@@ -71,7 +82,7 @@ def backtest(
         inject: A seed for made-up faults, which are put into a copy of the signals.
     """
     first, last = parse_period(start, end)
-    farm = LocalFarm(signals, events, load_settings(config, overrides))
+    farm = LocalFarm(signals, events, load_settings(config, overrides), first)
     faults = (
         None
         if inject is None
@@ -89,7 +100,7 @@ def backtest(
     alarms = alarms.sort_values(["raised_at", "turbine_id", "component"], ignore_index=True)
     period = pd.date_range(first, last)
     alone = alarms_of_each_detector(
-        replace(nights.records(period), hindcasts={}, neighbours={}, profiles=pd.DataFrame()),
+        nights.records(period),
         period,
         farm.settings,
     )
@@ -116,6 +127,8 @@ def backtest(
         as_table(OPERATING_DEVIATIONS, (part.operating_deviations for part in judgements), farm.farm_id),
         as_table(ENERGY, [energy.drop_duplicates(["turbine_id", "day"], keep="last")], farm.farm_id),
         None if faults is None else with_outcomes(faults, alarms),
+        as_table(EVIDENCE, (part.evidence for part in judgements), farm.farm_id),
+        as_table(BASELINES, [judgements[-1].baselines], farm.farm_id),
     )
 
 

@@ -30,9 +30,18 @@ _EVENT_COLUMNS = [
 
 
 class LocalFarm:
-    """`turbines` and `rows` are keyed by turbine id, in order. `events` names a turbine on every row."""
+    """`turbines` and `rows` are keyed by turbine id, in order. `events` names a turbine on every row.
 
-    def __init__(self, signals: pd.DataFrame, events: pd.DataFrame | None, settings: Settings) -> None:
+    Ratings and intervals are estimated as on the `night`, or with none from all the rows.
+    """
+
+    def __init__(
+        self,
+        signals: pd.DataFrame,
+        events: pd.DataFrame | None,
+        settings: Settings,
+        night: pd.Timestamp | None = None,
+    ) -> None:
         self.settings = settings
         signals = _checked_signals(signals)
         self.farm_id = _farm_id(signals, settings)
@@ -41,7 +50,7 @@ class LocalFarm:
             name: rows[["ts", *self.channels]].sort_values("ts", ignore_index=True)
             for name, rows in signals.groupby("turbine_id")
         }
-        self.turbines = {name: self._rated(name) for name in self.rows}
+        self.turbines = {name: self._rated(name, night) for name in self.rows}
         self.log = _checked_events(events, self.farm_id, list(self.rows))
         everywhere = self.log[self.log["turbine_id"].isna()]
         parts = [self.log.dropna(subset="turbine_id"), *(everywhere.assign(turbine_id=t) for t in self.rows)]
@@ -62,8 +71,10 @@ class LocalFarm:
         events = events[(events["turbine_id"] == turbine.turbine_id) & events["kind"].isin(LOGGED_KINDS)]
         return screen_period(rows.iloc[first:last], turbine, (start, end), events, self.settings)
 
-    def _rated(self, name: str) -> Turbine:
+    def _rated(self, name: str, night: pd.Timestamp | None) -> Turbine:
         rows, given = self.rows[name], dict[str, Any](self.settings.ratings(name))
+        if night is not None:
+            rows = rows[rows["ts"] < max(night, rows["ts"].iloc[0] + ratings.FIRST_DAYS * DAY)]
         turbine = replace(Turbine(self.farm_id, name), **given)
         latest = rows["ts"][rows["ts"] > rows["ts"].iloc[-1] - ratings.INTERVAL_DAYS * DAY]
         interval = ratings.logging_interval(latest.diff().dt.total_seconds().quantile(0.5, "lower"))

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...udfs.alarms.cases import Case
 from ...udfs.alarms.constants import BASELINE_DETECTOR
-from ...udfs.alarms.inputs.hindcast import Hindcast
-from ...udfs.alarms.inputs.records import FarmRecords
+from ...udfs.alarms.evidence.hindcast import Hindcast
+from ...udfs.alarms.evidence.records import FarmRecords, Reach
 from ...udfs.alarms.judge import Judgement, judge_nights
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
@@ -42,6 +42,7 @@ class LocalNights:
         self.data_quality = self.scores = self.similarity = pd.DataFrame()
         self._compared_at: pd.Timestamp | None = None
         self._rescored_from: pd.Timestamp | None = None
+        self._first_night: pd.Timestamp | None = None
         # A library first loaded under a limit on threads would keep it for the user's own work.
         for name in self.settings.detectors:
             detector_class(name)
@@ -120,11 +121,11 @@ class LocalNights:
             self.judgements.append(
                 judge_nights(records, self.cases, nights, settings.alarms, settings.glossary)
             )
-            self.cases = self.judgements[-1].cases
+            self.cases, self._first_night = self.judgements[-1].cases, self._first_night or nights[0]
 
     def records(self, nights: pd.DatetimeIndex) -> FarmRecords:
         """Return what these nights are judged on."""
-        period = nights[0] - self.settings.alarms.window_days * DAY, nights[-1] - DAY
+        period = self.reach(nights[0]).read_from, nights[-1] - DAY
         nearest = lenders(self.similarity, self.settings.similarity.neighbours)
         in_use = self.in_use("scoring")
         order = sorted(
@@ -136,13 +137,22 @@ class LocalNights:
             self.scores[self.scores["day"].between(*period)],
             self.data_quality[self.data_quality["day"].between(*period)],
             self.farm.repairs_before(nights[-1]),
-            {key: Hindcast.unpack(row["hindcast"]) for key, row in in_use.items() if "hindcast" in row},
+            {
+                key: Hindcast.unpack(row["hindcast"], row["trained_at"])
+                for key, row in in_use.items()
+                if "hindcast" in row
+            },
             {name: sorted(lender["neighbour_id"] for lender in near) for name, near in nearest.items()},
             attempts=pd.DataFrame(attempts.values(), columns=["turbine_id", "detector", "status", "reason"]),
             profiles=self.scores.loc[self.scores["profile"].notna(), ["turbine_id", "day", "profile"]],
             rescored_from=self._rescored_from,
             price_per_mwh=self.settings.energy.price_at(self.farm.farm_id),
+            first_night=self._first_night,
+            baselines=self.judgements[-1].baselines if self.judgements else pd.DataFrame(),
         )
+
+    def reach(self, night: pd.Timestamp) -> Reach:
+        return Reach.of(night, self._rescored_from, self._first_night, self.settings.alarms.window_days)
 
     def in_use(self, role: str) -> dict[tuple[str, str], dict[str, Any]]:
         """Return the latest trained model of each turbine and detector."""

@@ -10,9 +10,11 @@ from ...udfs.alarms.constants import BASELINE_DETECTOR
 from ..lake.sql_text import identifier, literal, one_of
 from ..lake.tables.alarms import (
     ALARMS,
+    BASELINES,
     CASE_HISTORY,
     DEVIATIONS,
     ENERGY,
+    EVIDENCE,
     NOTICES,
     OPERATING_DEVIATIONS,
     TURBINE_HEALTH,
@@ -24,7 +26,7 @@ from ..lake.tables.schema import Table
 from ..lake.tables.simulation import SIMULATED_FAULTS
 from .scope import Scope
 
-_BY_SIGNAL = (SCORES, DEVIATIONS, OPERATING_DEVIATIONS)
+_BY_SIGNAL = (SCORES, EVIDENCE, DEVIATIONS, OPERATING_DEVIATIONS)
 _BY_DAY = (*_BY_SIGNAL, DATA_QUALITY, ENERGY, TURBINE_HEALTH)
 _PAIRS = (SIMILARITY, SIMILARITY_VARIABLES)
 _CASES = (CASE_HISTORY, NOTICES, ALARMS)
@@ -72,7 +74,7 @@ def forget_channels(farm: str, but: list[str]) -> Step:
 
 
 def all_results(who: str) -> Iterator[Step]:
-    tables = (*_BY_DAY, *_PAIRS, MODELS, DIAGNOSES, DIAGNOSIS_HISTORY, *_CASES)
+    tables = (*_BY_DAY, *_PAIRS, MODELS, BASELINES, DIAGNOSES, DIAGNOSIS_HISTORY, *_CASES)
     return (Step(table, who) for table in tables)
 
 
@@ -81,6 +83,7 @@ def later_results(farm: str, night: pd.Timestamp) -> Iterator[Step]:
     here, after = f"farm_id = {literal(farm)}", literal(night)
     yield from (Step(table, f"{here} AND day >= {literal(night.date())}") for table in _BY_DAY)
     yield Step(MODELS, f"{here} AND trained_at > {after}")
+    yield Step(BASELINES, f"{here} AND set_at > {after}")
     for table in (*_PAIRS, DIAGNOSES, DIAGNOSIS_HISTORY, CASE_HISTORY):
         yield Step(table, f"{here} AND as_of > {after}")
     yield from (Step(table, f"{here} AND raised_at > {after}") for table in (NOTICES, ALARMS))
@@ -107,6 +110,10 @@ def derived_results(scope: Scope, extent: Extent, night: pd.Timestamp) -> Iterat
     signals = "endswith(signal, '.codes')" if scope.events else signals
     for table in _BY_DAY if signals == "true" else _BY_SIGNAL:
         yield Step(table, f"{who} AND day >= {first} AND day < {last} AND {signals}")
+    yield Step(
+        BASELINES,
+        f"{who} AND since >= {literal(extent.first)} AND since <= {literal(extent.last)} AND {signals}",
+    )
     raised = f"raised_at > {literal(extent.first)} AND raised_at <= {literal(extent.last)}"
     # A case's signal changes as it goes on, so its history is found by its id.
     yield from (Step(table, f"{who} AND {raised} AND {signals}") for table in (NOTICES, ALARMS))

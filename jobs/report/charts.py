@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...udfs.alarms.constants import BASELINE_DETECTOR, CRITERIA, HIGH_LOAD, PEAK
+from ...udfs.alarms.constants import BASELINE_DETECTOR, HIGH_LOAD, PEAK
 from ...udfs.core.channels import Channel, Glossary
 from ...udfs.core.measures import COMPARED_AS, kind_of
 from . import plotting as plot
@@ -104,11 +104,8 @@ def _deviation(
     ]
     # The threshold is measured from the signal's baseline and the neighbours' deviation.
     limit = judged["threshold"] + judged["neighbour_deviation"].fillna(0) + residual - judged["deviation"]
-    tests = {case["test"] for case in turbine.cases if case["signal"] == channel.name}
-    quoted = {test.column for test in CRITERIA if test.name in tests}
-    conditions = [
-        (name, estimate[column], colour) for column, name, colour in _CONDITIONS if column in quoted
-    ]
+    quoted = " ".join(case["evidence"] for case in turbine.cases if case["signal"] == channel.name)
+    conditions = [(name, estimate[column], colour) for column, name, colour in _CONDITIONS if name in quoted]
     traces = [
         *siblings,
         plot.daily(judged["neighbour_deviation"], days, "neighbours", **plot.line(GREY, 1, "dot")),

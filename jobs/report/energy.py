@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...udfs.alarms.constants import MEASURES
+from ...udfs.alarms.evidence.series import KINDS
 from ...udfs.alarms.operation.energy import CAUSES
 from ...udfs.core.channels import Channel
 from ...udfs.core.measures import kind_of
@@ -104,7 +104,7 @@ def measure_traces(turbine: TurbineRows, channel: Channel) -> tuple[list[Record]
     """Return a measure's days against its threshold, and their key."""
     rows, days = turbine.rows["operating_deviations"], turbine.days
     rows = rows[rows["signal"] == channel.name].set_index("day")
-    sides = (1, -1) if MEASURES[kind_of(channel.name) or ""].is_two_sided else (1,)
+    sides = (1, -1) if KINDS[kind_of(channel.name) or ""].two_sided else (1,)
     limits: list[pd.Series] = [rows["normal"] + side * rows["threshold"] for side in sides]
     traces = [
         *(

@@ -3,10 +3,9 @@
 import pandas as pd
 
 from ...udfs.alarms.constants import QUIET_RATIO
-from ...udfs.alarms.status.health import WEEK
 from ...udfs.core.channels import Glossary
 from ...udfs.core.measures import COMPARED_AS, SHORTFALL, kind_of
-from ...udfs.core.turbine import DAY
+from ...udfs.core.turbine import DAY, WEEK
 from .farm import TurbineRows
 from .rendering import Record, records
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...udfs.alarms.constants import BASELINE_DETECTOR
-from ...udfs.alarms.status.health import WEEK
+from ...udfs.core.turbine import WEEK
 from .charts import history_chart, quality_chart, radar_chart
 from .energy import losses, losses_chart, power_curve_chart
 from .farm import Farm, TurbineRows

@@ -8,29 +8,30 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from ...udfs.alarms.cases import read_cases
-from ...udfs.alarms.constants import BASELINE_DETECTOR, RECENT_DAYS
-from ...udfs.alarms.inputs.hindcast import Hindcast
-from ...udfs.alarms.inputs.records import SCORE_COLUMNS, FarmRecords
+from ...udfs.alarms.evidence.hindcast import Hindcast
+from ...udfs.alarms.evidence.records import SCORE_COLUMNS, FarmRecords, Reach
 from ...udfs.alarms.judge import judge_nights
-from ...udfs.alarms.operation.energy import first_energy_day, first_profile_day
 from ...udfs.alarms.status.health import STATUSES
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import VALUE_REASONS
 from ..feedback import verdicts
 from ..lake.sql_text import days_between, literal, one_of
-from ..lake.storage import Lake
+from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import (
     ALARMS,
+    BASELINES,
     CASE_HISTORY,
     DEVIATIONS,
     ENERGY,
+    EVIDENCE,
     NOTICES,
     OPERATING_DEVIATIONS,
     TURBINE_HEALTH,
 )
 from ..lake.tables.inputs import TURBINES
 from ..lake.tables.models import DATA_QUALITY, SCORES
+from ..lake.tables.runs import FARMS
 from ..lake.tables.schema import Table
 from ..planning.roster import KEY, Roster, events_before, farm_roster
 from ..settings import Settings
@@ -39,7 +40,8 @@ from ..spark.kinds import together
 from .models import current_models, latest_attempts
 from .similarity import nearest
 
-_OUTPUTS = (CASE_HISTORY, DEVIATIONS, OPERATING_DEVIATIONS, TURBINE_HEALTH, ENERGY)
+_BY_SERIES = (EVIDENCE, DEVIATIONS, OPERATING_DEVIATIONS)
+_OUTPUTS = (CASE_HISTORY, BASELINES, *_BY_SERIES, TURBINE_HEALTH, ENERGY)
 _COLUMNS = {name: kind for table in _OUTPUTS for name, kind, _ in table.columns if name != "month"}
 _SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **_COLUMNS}.items())
 
@@ -47,34 +49,32 @@ _SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **
 def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     """Judge the farms on the nights from `first` to the roster's end, in place of whatever those held.
 
-    A farm's energy is counted again from its first day with new scores.
+    A farm's evidence and energy are made again from its first day with new scores.
     """
     farms, last = scored.farms, scored.end
     rescored_from = scored.turbines.groupby("farm_id")["start"].min().to_dict()
     settings, here = lake.settings, one_of("farm_id", farms)
-    start = first - settings.alarms.window_days * DAY
-    counted_from = {farm: first_energy_day(first, day) for farm, day in rescored_from.items()}
-    profiled_from = {
-        farm: first_profile_day(first, day, settings.alarms.window_days)
+    began = collect(lake.read(FARMS).where(here)).set_index("farm_id")["first_as_of"].dropna().to_dict()
+    reach = {
+        farm: Reach.of(first, day, began.get(farm), settings.alarms.window_days)
         for farm, day in rescored_from.items()
     }
-    window = f"{here} AND {days_between(start, last)}"
-    # Detectors with no vote are only quoted, from their recent abnormal days and their failures.
-    heard = one_of("detector", [BASELINE_DETECTOR, *settings.alarms.voters])
-    quoted = f"(is_abnormal OR score IS NULL) AND day >= {literal((first - RECENT_DAYS * DAY).date())}"
-    scores = lake.read(SCORES).where(f"{window} AND ({heard} OR {quoted})")
+    start = min(days.read_from for days in reach.values())
+    window = _from_days({farm: days.read_from for farm, days in reach.items()}, last)
+    scores = lake.read(SCORES).where(window)
     quality = lake.read(DATA_QUALITY).where(f"{window} AND {one_of('reason', ['usable', *VALUE_REASONS])}")
     calibrated = [name for name in settings.alarms.calibrated_detectors if name in settings.detectors]
     attachments = {
         "data_quality": quality.drop("month"),
         "events": events_before(lake, last, REPAIR_EVENTS),
-        "hindcasts": current_models(lake, farms, calibrated, first).select(*KEY, "detector", "hindcast"),
+        "hindcasts": current_models(lake, farms, calibrated, first).select(
+            *KEY, "detector", "trained_at", "hindcast"
+        ),
         "attempts": latest_attempts(lake, farms, first),
         "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
-        "cases": _cases_before(lake, here, min(start, *counted_from.values()), first),
-        "profiles": lake.read(SCORES)
-        .where(f"({_from_days(profiled_from, last)}) AND profile IS NOT NULL")
-        .select(*KEY, "day", "profile"),
+        "cases": _cases_before(lake, here, start, first),
+        "baselines": lake.read(BASELINES).where(here),
+        "profiles": scores.where("profile IS NOT NULL").select(*KEY, "day", "profile"),
     }
     dismissed = verdicts(lake, last).where("verdict = 'false'")
     attachments["dismissals"] = dismissed.join(
@@ -82,12 +82,12 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     )
     roster = farm_roster(lake, farms)
     rows = scores.select(*KEY, *SCORE_COLUMNS)
-    work = partial(_judge, settings, pd.date_range(first, last), rescored_from)
+    work = partial(_judge, settings, pd.date_range(first, last), rescored_from, began)
     groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5)
     # Ranking writes the other farms' health too.
     size = scored.result_rows + lake.read(TURBINES).count() * (last - first + DAY).days
     with lake.computed_once(groups) as judged:
-        _write(lake, judged, here, first, counted_from, size)
+        _write(lake, judged, here, first, reach, size)
 
 
 def _write(
@@ -95,7 +95,7 @@ def _write(
     judged: DataFrame,
     here: str,
     first: pd.Timestamp,
-    counted_from: Mapping[str, pd.Timestamp],
+    reach: Mapping[str, Reach],
     size: int,
 ) -> None:
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
@@ -103,10 +103,12 @@ def _write(
     alarms, notices = _latest_cases(history)
     # Ranks are of the whole fleet, so other farms' rows of the same days are ranked again.
     others = lake.read(TURBINE_HEALTH).where(f"NOT {here} AND {days}").drop("month")
+    remade = _from_days({farm: days.evidence_from for farm, days in reach.items()}, None)
+    recounted = _from_days({farm: days.energy_from for farm, days in reach.items()}, None)
     writes = (
-        (DEVIATIONS, _rows_of(judged, DEVIATIONS), f"{here} AND {days}"),
-        (OPERATING_DEVIATIONS, _rows_of(judged, OPERATING_DEVIATIONS), f"{here} AND {days}"),
-        (ENERGY, _rows_of(judged, ENERGY).coalesce(1), _from_days(counted_from, None)),
+        *((table, _rows_of(judged, table), remade) for table in _BY_SERIES),
+        (ENERGY, _rows_of(judged, ENERGY).coalesce(1), recounted),
+        (BASELINES, _rows_of(judged, BASELINES).coalesce(1), here),
         (CASE_HISTORY, history, f"{here} AND as_of >= {literal(first)}"),
         (ALARMS, alarms, changed),
         (NOTICES, notices, changed),
@@ -118,10 +120,10 @@ def _write(
 def _from_days(firsts: Mapping[str, pd.Timestamp], end: pd.Timestamp | None) -> str:
     """Return the condition for each farm's days from its own first."""
     days = pd.Series(firsts)
-    return " OR ".join(
-        f"({one_of('farm_id', farms.index)} AND {days_between(day, end)})"
-        for day, farms in days.groupby(days)
+    terms = (
+        f"{one_of('farm_id', farms.index)} AND {days_between(day, end)}" for day, farms in days.groupby(days)
     )
+    return f"(({') OR ('.join(terms)}))"
 
 
 def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestamp) -> DataFrame:
@@ -135,7 +137,11 @@ def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestam
 
 
 def _judge(
-    settings: Settings, nights: pd.DatetimeIndex, rescored_from: Mapping[str, pd.Timestamp], group: Group
+    settings: Settings,
+    nights: pd.DatetimeIndex,
+    rescored_from: Mapping[str, pd.Timestamp],
+    began: Mapping[str, pd.Timestamp],
+    group: Group,
 ) -> list[pd.DataFrame]:
     dismissals, farm_id = group.frame("dismissals"), group.info["farm_id"]
     records = FarmRecords(
@@ -144,7 +150,9 @@ def _judge(
         group.frame("data_quality"),
         group.frame("events"),
         {
-            (row["turbine_id"], row["detector"]): Hindcast.unpack(row["hindcast"])
+            (row["turbine_id"], row["detector"]): Hindcast.unpack(
+                row["hindcast"], pd.Timestamp(row["trained_at"]).tz_convert("UTC")
+            )
             for row in group.records("hindcasts")
             if row["hindcast"]
         },
@@ -154,6 +162,8 @@ def _judge(
         group.frame("profiles"),
         rescored_from[farm_id],
         settings.energy.price_at(farm_id),
+        began.get(farm_id),
+        group.frame("baselines"),
     )
     if records.data_quality.empty:
         return []

@@ -10,7 +10,14 @@ from ..lake.locking.holding import LEASE_TABLE
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables import TABLES
-from ..lake.tables.alarms import CASE_HISTORY, DEVIATIONS, ENERGY, OPERATING_DEVIATIONS, TURBINE_HEALTH
+from ..lake.tables.alarms import (
+    CASE_HISTORY,
+    DEVIATIONS,
+    ENERGY,
+    EVIDENCE,
+    OPERATING_DEVIATIONS,
+    TURBINE_HEALTH,
+)
 from ..lake.tables.diagnoses import DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import SCADA
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES
@@ -20,7 +27,15 @@ from ..spark.delta_log import at, table_properties
 
 _SMALL_FILE_BYTES = 32 << 20
 _MOST_SMALL_FILES = 4  # in a partition, before it is rewritten
-_DAILY_RESULTS = (DATA_QUALITY, SCORES, DEVIATIONS, OPERATING_DEVIATIONS, TURBINE_HEALTH, CASE_HISTORY)
+_DAILY_RESULTS = (
+    DATA_QUALITY,
+    SCORES,
+    EVIDENCE,
+    DEVIATIONS,
+    OPERATING_DEVIATIONS,
+    TURBINE_HEALTH,
+    CASE_HISTORY,
+)
 
 
 def is_due(lake: Lake, as_of: pd.Timestamp) -> bool:

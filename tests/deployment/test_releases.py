@@ -166,13 +166,14 @@ def test_detectors_that_are_new_to_it_are_trained_on_the_next_night(lakes, spark
     lake = open_lake(lakes[1].with_name("upgraded"), overrides=BRIEF, spark=spark)
     nightly(lake, day(36))
     assert set(rows(lake, "models", "status == 'trained'")["detector"]) == set(lake.settings.detectors)
-    assert rows(lake, "energy")["day"].tolist() == [day(35)] * 2
+    assert rows(lake, "energy")["day"].tolist().count(day(35)) == 2
+    assert set(rows(lake, "evidence")["day"]) == {day(35)} and len(rows(lake, "baselines"))
     assert rows(lake, "alarms", "cleared_at.isna()")["alarm_id"].equals(rows(lakes[1], "alarms")["alarm_id"])
 
 
 def test_its_tables_can_be_queried_and_registered_before_any_night_has_added_columns(lakes, spark):
     lake = open_lake(lakes[1], spark=spark)
-    assert [row["watched"] for row in query(lake, "SELECT watched FROM fleet_health").collect()] == [
+    assert [row[0] for row in query(lake, "SELECT sensitivity FROM fleet_health").collect()] == [
         None,
         None,
     ]

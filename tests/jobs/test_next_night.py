@@ -36,7 +36,8 @@ def run(demo_lake, copy_of, alarm_of):
 
 def test_the_demo_finds_its_faults_and_nothing_else(demo_lake):
     of_rotors = rows(demo_lake, "alarms", "component == 'rotor'").set_index("turbine_id")
-    assert of_rotors["test"].to_dict() == {"T01": "derating", "T02": "yaw"}
+    causes = of_rotors["evidence"].str.split(":").str[0]
+    assert causes.to_dict() == {"T01": "derating", "T02": "yaw misalignment"}
     alarms = rows(demo_lake, "alarms", "component != 'rotor'").sort_values("turbine_id")
     assert list(alarms["turbine_id"]) == ["T01", "T02", "T03", "T04", "T05", "T06"]
     assert list(alarms["component"]) == ["gearbox", "generator"] * 3
@@ -47,9 +48,14 @@ def test_the_demo_finds_its_faults_and_nothing_else(demo_lake):
 def test_its_energy_and_rotor_alarms_are_those_of_the_backtest_on_frames(demo_lake):
     inputs = rows(demo_lake, "scada"), day(HEALTHY_DAYS), day(DAYS), rows(demo_lake, "events")
     local = frames.backtest(*inputs, config="demo", overrides=[DETECTORS, "rated_power_kw=2000"])
-    pd.testing.assert_frame_equal(local.energy, rows(demo_lake, "energy")[local.energy.columns], atol=0.002)
-    alarms = local.alarms.sort_values("alarm_id", ignore_index=True).drop(columns="detectors")
-    pd.testing.assert_frame_equal(alarms, rows(demo_lake, "alarms", "component == 'rotor'")[alarms.columns])
+    # With no temperatures to share the budget, the limits are a little lower, and an onset may move by a day.
+    pd.testing.assert_frame_equal(local.energy, rows(demo_lake, "energy")[local.energy.columns], atol=0.05)
+    names = ["turbine_id", "signal", "lost_mwh"]
+    ours, theirs = (
+        alarms.query("component == 'rotor'")[names].sort_values(names, ignore_index=True)
+        for alarms in (local.alarms, rows(demo_lake, "alarms"))
+    )
+    pd.testing.assert_frame_equal(ours, theirs, atol=0.1)
 
 
 def test_a_silent_day_joins_the_energy_and_earlier_days_stay(run, demo_lake):

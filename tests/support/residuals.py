@@ -1,12 +1,15 @@
 """A farm's daily scores, written directly, for the alarm rules. Times are days since `START`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
-from rotorwatch.udfs.alarms.constants import ESTIMATE_COLUMNS, HIGH_LOAD, LEVEL, LOW_LOAD, PEAK
-from rotorwatch.udfs.alarms.inputs.hindcast import make_hindcast
-from rotorwatch.udfs.alarms.inputs.records import FarmRecords
-from rotorwatch.udfs.alarms.judge import judge_nights
+from rotorwatch.udfs.alarms.constants import HIGH_LOAD, LEVEL, LOW_LOAD, PEAK, STANDSTILL
+from rotorwatch.udfs.alarms.evidence.hindcast import make_hindcast
+from rotorwatch.udfs.alarms.evidence.records import FarmRecords
+from rotorwatch.udfs.alarms.judge import cases_of, judge_nights
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.channels import ChannelSettings, Glossary
 
@@ -18,21 +21,33 @@ HYDRAULICS = ["hydraulic_oil_temp"]
 SIGNALS = [*GEARBOX, *WINDINGS, *HYDRAULICS, "main_bearing_temp", "nacelle_temp"]
 FIRST = 110  # night; by then a history is no longer short
 NORMAL = 60.0  # °C, at the hottest of a healthy day
+RESIDUALS = (LEVEL, HIGH_LOAD, LOW_LOAD, PEAK)
+# Each gives (series, days) with a standard deviation of 1.
+NOISES = {
+    "white": lambda random, shape: random.normal(size=shape),
+    "heavy": lambda random, shape: random.standard_t(3, shape) / np.sqrt(3),
+    "wandering": lambda random, shape: lfilter([np.sqrt(1 - 0.7**2)], [1, -0.7], random.normal(size=shape)),
+}
 
 
 class Story:
-    """Healthy noise of 0.5 K on every signal, to which a test adds what happens.
+    """Healthy noise on every signal, to which a test adds what happens.
 
     Days are windy and calm in pairs. A calm one has no hours at high load, and a windy one none at low load.
     """
 
-    def __init__(self, turbines="ABCD", days=180, seed=0, signals=SIGNALS, outdoor=True):
+    def __init__(
+        self, turbines="ABCD", days=180, seed=0, signals=SIGNALS, outdoor=True, noise="white", kelvin=0.5
+    ):
         index = pd.MultiIndex.from_product(
             [list(turbines), signals, range(days)], names=["turbine_id", "signal", "n"]
         )
         self.random = np.random.default_rng(seed)
         rows = index.to_frame(index=False).assign(detector="csem", score=0.0, is_abnormal=False, novelty=0.0)
-        windy, noise = rows["n"] % 4 < 2, self.random.normal(0, 0.5, len(rows))
+        windy, noise = (
+            rows["n"] % 4 < 2,
+            kelvin * NOISES[noise](self.random, (len(rows) // days, days)).ravel(),
+        )
         self.scores = rows.assign(
             load=np.where(windy, 0.8, 0.2),
             **{
@@ -40,10 +55,10 @@ class Story:
                 HIGH_LOAD: np.where(windy, noise, np.nan),
                 LOW_LOAD: np.where(windy, np.nan, noise),
             },
-            **{PEAK: noise + self.random.uniform(1, 3, len(rows))},
+            **{PEAK: noise + self.random.uniform(1, 3, len(rows)), STANDSTILL: np.nan},
         )
         self.outdoor = pd.DataFrame(10.0 if outdoor else np.nan, range(days), list(turbines))
-        self.turbines, self.days, self.signals = turbines, days, signals
+        self.turbines, self.days, self.signals = list(turbines), days, signals
         self.events, self.dismissals, self.flags, self.attempts, self.hindcasts = [], {}, [], [], {}
         self.silent, self.unmodelled = set(), pd.Series(False, rows.index)
 
@@ -52,7 +67,7 @@ class Story:
         during = scores["n"].between(start, (end or self.days) - 1) & (scores["detector"] == "csem")
         return during & scores["turbine_id"].isin(list(turbines)) & scores["signal"].isin(signals)
 
-    def _add(self, rows, kelvin, columns=ESTIMATE_COLUMNS):
+    def _add(self, rows, kelvin, columns=RESIDUALS):
         for column in columns:
             self.scores.loc[rows, column] += kelvin
         return self
@@ -62,6 +77,16 @@ class Story:
         rows = self._rows(turbines, signals, start, end)
         grown = ((self.scores["n"][rows] - start + 1) / ramp).clip(upper=1)
         return self._add(rows, kelvin * grown * np.where(self.scores["load"][rows] > 0.5, 1, calm))
+
+    def offset(self, turbines, signals, kelvin, start, end=None):
+        """These sensors read high, whatever the machine does."""
+        return self._add(self._rows(turbines, signals, start, end), kelvin, [*RESIDUALS, STANDSTILL])
+
+    def standstills(self, every=4):
+        """Every so many days, the turbines stand for long enough to cool. Call it before `offset`."""
+        rows = self.scores["n"] % every == every - 1
+        self.scores.loc[rows, STANDSTILL] = self.random.normal(15, 0.2, rows.sum())
+        return self
 
     def scatter(self, turbines, signals, kelvin):
         rows = self._rows(turbines, signals)
@@ -147,20 +172,34 @@ class Story:
             quality.assign(rows_expected=144, rows_valid=seen, rows_usable=seen, rows_set_aside=144),
             pd.DataFrame(self.events, columns=["turbine_id", "component", "kind", "started_at", "ended_at"]),
             self.hindcasts,
-            {t: [other for other in self.turbines if other != t] for t in self.turbines},
+            {t: [*self.turbines[n + 1 :], *self.turbines[:n]][:4] for n, t in enumerate(self.turbines)},
             self.dismissals,
             pd.DataFrame(self.attempts, columns=["turbine_id", "detector", "status", "reason"]),
         )
 
-    def judge(self, first=FIRST, last=None, cases=(), trip_limits=None, **settings):
+    def judge(self, first=FIRST, last=None, cases=(), trip_limits=None, by=judge_nights, **settings):
+        """`settings` are those of the alarms, or else fields of the records."""
         glossary = Glossary(
             {name: ChannelSettings(trip_limit=at) for name, at in (trip_limits or {}).items()}
         )
+        fields = {
+            name: settings.pop(name) for name in list(settings) if name not in AlarmSettings.model_fields
+        }
         nights = pd.date_range(day(first), day(last or self.days))
-        return judge_nights(self.records(), cases, nights, AlarmSettings(**settings), glossary)
+        return by(replace(self.records(), **fields), cases, nights, AlarmSettings(**settings), glossary)
+
+    def judged_cases(self, *nights, **settings):
+        return self.judge(*nights, by=cases_of, **settings)
 
     def cases(self, **settings):
-        return summary(self.judge(**settings).cases)
+        return summary(self.judged_cases(**settings))
+
+    def train(self, night):
+        """Give each turbine the hindcast of a model whose residuals are the present scores."""
+        for turbine, rows in self.records().scores.query("n < @night").groupby("turbine_id"):
+            hindcast, earlier = make_hindcast("csem", rows), self.hindcasts.get((turbine, "csem"))
+            hindcast = replace(hindcast.following(earlier) if earlier else hindcast, trained_at=day(night))
+            self.hindcasts[turbine, "csem"] = hindcast.since(day(night - 400))
 
     def retrained(self, first=FIRST, every=90):
         """Return the cases when each model is replaced by one that takes its whole history's mean for normal.
@@ -170,16 +209,14 @@ class Story:
         truth, cases = self.scores, []
         for night in range(first, self.days, every):
             history = truth[truth["n"].between(night - 400, night - 1)]
-            learned = history.groupby(["turbine_id", "signal"])[list(ESTIMATE_COLUMNS)].mean()
+            learned = history.groupby(["turbine_id", "signal"])[list(RESIDUALS)].mean()
             self.scores = truth.copy()
             self.scores[learned.columns] -= learned.loc[
                 pd.MultiIndex.from_frame(truth[learned.index.names])
             ].to_numpy()
-            for turbine, rows in self.records().scores.query("n < @night").groupby("turbine_id"):
-                hindcast, earlier = make_hindcast("csem", rows), self.hindcasts.get((turbine, "csem"))
-                hindcast = hindcast.following(earlier, [], Glossary()) if earlier else hindcast
-                self.hindcasts[turbine, "csem"] = hindcast.since(day(night - 134))
-            cases = self.judge(night, min(night + every - 1, self.days), cases).cases
+            self.train(night)
+            cases = self.judged_cases(night, min(night + every - 1, self.days), cases)
+        self.scores = truth
         return cases
 
 

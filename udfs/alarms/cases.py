@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import pandas as pd
@@ -33,11 +33,17 @@ class Case:
     began_at: pd.Timestamp | None = None
     lost_mwh: float | None = None
     lost_value: float | None = None
+    silent_since: pd.Timestamp | None = None
 
     @property
     def subject(self) -> tuple[Kind, str | None, str | None]:
         """What there can be only one open case of."""
         return self.kind, self.turbine_id, self.signal if self.kind == "sensor" else self.component
+
+    @property
+    def is_broken_sensor(self) -> bool:
+        """Whether it is a notice of a sensor that is stuck, impossible or silent."""
+        return self.kind == "sensor" and self.deviation is None
 
     @classmethod
     def new(
@@ -55,6 +61,11 @@ class Case:
         ).hexdigest()[:12]
         return case
 
+    def before(self, night: pd.Timestamp) -> "Case":
+        """Return it as open, if it was still so when that night began."""
+        is_over = self.cleared_at is not None and self.cleared_at < night
+        return self if is_over else replace(self, cleared_at=None, clear_reason=None)
+
     def clear(self, night: pd.Timestamp, reason: ClearReason) -> None:
         self.cleared_at, self.clear_reason = night, reason
 
@@ -62,20 +73,6 @@ class Case:
 def urgency(kind: str, severity: str, deviation: float | None) -> tuple[int, bool, float]:
     """Return the key that sorts open cases: alarms before notices, and the gravest first."""
     return get_args(Kind).index(kind), severity != "critical", -(deviation or 0)
-
-
-def above_expected(label: str, kelvin: float) -> str:
-    """Begin a sentence of evidence. A verb keeps a sensor's number apart from the figure."""
-    side = "below" if kelvin < 0 else "above"
-    return f"{label}{' is' * label[-1].isdigit()} {abs(kelvin):.1f} K {side} expected"
-
-
-def scored_days(shown: int, counted: int) -> str:
-    if counted == 1 and shown:
-        return "on the last scored day"
-    if shown < counted:
-        return f"on {shown} of the last {counted} scored days"
-    return f"over the last {counted} scored days"
 
 
 def read_cases(rows: pd.DataFrame) -> list[Case]:

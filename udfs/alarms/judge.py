@@ -1,40 +1,41 @@
 """Judging a farm night after night. The nightly job and the backtest both come here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from ..core.channels import Glossary
 from ..core.turbine import DAY
 from .cases import Case
-from .component_alarms import new_alarms, review_alarm
-from .criteria import run_tests
-from .findings import Findings
-from .inputs.farm import Farm
-from .inputs.records import FarmRecords
-from .night import Night
-from .notices.farm_shifts import review_farm_shifts
-from .notices.icing import review_icing
-from .notices.instruments import is_of_an_instrument, review_instruments
-from .notices.sensors import review_sensors, sensor_offsets
-from .operation.energy import first_energy_day
+from .decision.baselines import Baseline, first_data, renewals
+from .decision.findings import Findings
+from .decision.icing import review_icing
+from .decision.lifecycle import new_cases, review
+from .decision.night import Calendar, Night
+from .decision.sensors import review_sensors
+from .evidence.gathering import Evidence
+from .evidence.records import FarmRecords, Reach
 from .settings import AlarmSettings
-from .status import deviation_rows
 from .status.coverage import Troubles
+from .status.daily_rows import DailyRows
 from .status.health import turbine_health
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """Every case as the last night left it, and the nights' rows for the tables of these names."""
+    """Every case as the last night left it, and rows for the tables of these names.
+
+    `baselines` is the farm's whole table. `Reach` says from which day the daily tables begin.
+    """
 
     cases: list[Case]
     case_history: pd.DataFrame
+    turbine_health: pd.DataFrame
+    baselines: pd.DataFrame
+    evidence: pd.DataFrame
     deviations: pd.DataFrame
     operating_deviations: pd.DataFrame
-    turbine_health: pd.DataFrame
     energy: pd.DataFrame
 
 
@@ -45,28 +46,30 @@ def judge_nights(
     settings: AlarmSettings,
     glossary: Glossary,
 ) -> Judgement:
-    """Judge consecutive nights. The cases are all that one night hands to the next."""
-    farm, troubles = _farm(records, nights, settings, glossary), Troubles(records)
-    cases = [replace(case) for case in earlier_cases]
-    history, deviations, operating, health = [], [], [], []
-    for as_of in nights:
-        night = Night(farm, as_of, cases, settings)
-        current = [case for case in cases if case.cleared_at is None]
-        raised, findings = _judge(night, current)
-        cases += raised
-        history += [vars(case) | {"as_of": as_of} for case in (*current, *raised)]
-        health += turbine_health(
-            night, findings, troubles, [case for case in cases if case.cleared_at is None]
-        )
-        deviations.append(deviation_rows.of_temperatures(night, findings))
-        operating.append(deviation_rows.of_operation(night, findings))
+    """Judge consecutive nights. The cases and the baselines are all that one night hands to the next."""
+    reach = Reach.of(nights[0], records.rescored_from, records.first_night, settings.window_days)
+    calendar = _calendar(records, reach.read_from, nights[-1], settings, glossary)
+    cases, troubles = [replace(case) for case in earlier_cases], Troubles(records)
+    daily, history, health = DailyRows(calendar.evidence), [], []
+    # Late and corrected days get the rows that they would have had. No case is raised in the past.
+    for as_of in pd.date_range(reach.evidence_from + DAY, nights[0] - DAY):
+        daily.add(Night(calendar, as_of, [case.before(as_of) for case in cases if case.raised_at < as_of]))
+    for findings in _judged(calendar, cases, nights):
+        night = findings.night
+        current = [case for case in cases if case.cleared_at in (None, night.as_of)]
+        history += [vars(case) | {"as_of": night.as_of} for case in current]
+        health += turbine_health(findings, troubles, [case for case in current if not case.cleared_at])
+        daily.add(night)
+    baselines = [*first_data(night.evidence, nights[0]), *renewals(night.evidence, night.window, cases)]
     return Judgement(
         cases,
         pd.DataFrame(history),
-        deviation_rows.joined(deviations, nights),
-        deviation_rows.joined(operating, nights),
         pd.DataFrame(health),
-        farm.operation.losses.table(cases, first_energy_day(nights[0], records.rescored_from)),
+        pd.DataFrame(baselines, columns=Baseline._fields),
+        daily.evidence(),
+        daily.deviations(),
+        daily.operating_deviations(),
+        calendar.evidence.losses.table(cases, reach.energy_from),
     )
 
 
@@ -78,34 +81,34 @@ def cases_of(
     glossary: Glossary,
 ) -> list[Case]:
     """Return the cases that `judge_nights` would, at less cost."""
-    farm, cases = _farm(records, nights, settings, glossary), [replace(case) for case in earlier_cases]
-    for as_of in nights:
-        cases += _judge(Night(farm, as_of, cases, settings), [c for c in cases if c.cleared_at is None])[0]
+    cases, start = [replace(case) for case in earlier_cases], nights[0] - settings.window_days * DAY
+    for _ in _judged(_calendar(records, start, nights[-1], settings, glossary), cases, nights):
+        pass
     return cases
 
 
-def _farm(
-    records: FarmRecords, nights: pd.DatetimeIndex, settings: AlarmSettings, glossary: Glossary
-) -> Farm:
-    days = pd.date_range(nights[0] - settings.window_days * DAY, nights[-1], inclusive="left")
-    return Farm(records, days, settings, glossary)
+def _calendar(
+    records: FarmRecords, start: pd.Timestamp, end: pd.Timestamp, settings: AlarmSettings, glossary: Glossary
+) -> Calendar:
+    days = pd.date_range(start, end, inclusive="left")
+    return Calendar(Evidence(records, days, settings, glossary), settings)
 
 
-def _judge(night: Night, current: list[Case]) -> tuple[list[Case], Findings]:
-    """Review the open cases, and return the new ones. Sensors come first: they explain findings away."""
-    present = [case for case in current if case.turbine_id in night.position]
-    offsets = sensor_offsets(night, present)
-    findings = run_tests(night, offsets)
-    # What cleared tonight is not raised again tonight.
-    taken = {case.subject for case in current}
-    found = review_sensors(night, findings, [case for case in present if not is_of_an_instrument(case)])
-    raised = [case for case in found if case.subject not in taken]
-    raised += review_instruments(night, present, taken | {case.subject for case in raised})
-    if not np.array_equal(revised := sensor_offsets(night, [*present, *raised]), offsets, equal_nan=True):
-        findings = run_tests(night, revised)
-    for case in present:
-        if case.kind == "alarm":
-            review_alarm(night, findings, case)
-    raised += review_farm_shifts(night, [case for case in current if case.kind == "farm_shift"])
-    raised += review_icing(night, present)
-    return raised + new_alarms(night, findings, taken), findings
+def _judged(calendar: Calendar, cases: list[Case], nights: pd.DatetimeIndex) -> Iterator[Findings]:
+    """Bring the cases up to each night in turn. What clears tonight is not raised again tonight."""
+    known, rescored_from = (None, *calendar.evidence.turbines), calendar.evidence.records.rescored_from
+    for as_of in nights:
+        night = Night(calendar, as_of, cases, rescored_from if as_of == nights[0] else None)
+        current = [case for case in cases if case.cleared_at is None and case.turbine_id in known]
+        taken: set[object] = {case.subject for case in current}
+        # Broken sensors come first, since they explain findings away.
+        raised = review_sensors(night, [case for case in current if case.is_broken_sensor], taken)
+        taken |= {case.subject for case in raised}
+        findings = Findings(night, [case for case in (*current, *raised) if case.cleared_at is None])
+        alarms = [case for case in current if case.kind == "alarm"]
+        for case in current:
+            if case.kind != "icing" and not case.is_broken_sensor:
+                review(findings, case, [alarm for alarm in alarms if alarm.cleared_at is None])
+        raised += new_cases(findings, taken, alarms)
+        cases += raised + review_icing(night, [case for case in (*current, *raised) if case.turbine_id])
+        yield findings

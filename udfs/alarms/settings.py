@@ -7,9 +7,8 @@ from pydantic import Field, NonNegativeFloat
 from ..core.settings import SettingsGroup
 from .constants import (
     BASELINE_DETECTOR,
-    BASELINE_GAP_DAYS,
     CALIBRATED_COLUMNS,
-    CALIBRATED_RATE,
+    GAP_DAYS,
     OPERATING_DETECTORS,
 )
 
@@ -24,7 +23,7 @@ class Verdict(StrEnum):
 
 class AlarmSettings(SettingsGroup):
     false_alarms_per_year: float = Field(
-        CALIBRATED_RATE,
+        0.5,
         ge=0.01,
         le=20,
         description="The budget that sets the thresholds: false alarms per turbine and year.",
@@ -33,7 +32,7 @@ class AlarmSettings(SettingsGroup):
         1.0, ge=0.25, le=4, description="Divides the thresholds: higher warns sooner, and more often falsely."
     )
     voters: list[str] = Field(
-        ["csem", "cascaded_sae", "selected_inputs", "limits", *OPERATING_DETECTORS],
+        ["csem", "limits", *OPERATING_DETECTORS],
         description="The detectors that can raise an alarm.",
     )
     calibrated: bool = Field(
@@ -43,13 +42,13 @@ class AlarmSettings(SettingsGroup):
         5, ge=1, le=7, description="Where a detector's own rule decides: abnormal days needed of the last 7."
     )
     baseline_days: int = Field(
-        120, ge=20, description="Days that a signal's normal level and scatter come from."
+        365, ge=20, description="Days that a signal's normal level and scatter come from."
     )
     repair_step: float = Field(
         10, gt=0, description="The most (K) that a repair, or all lasting steps together, may add unreported."
     )
     settle_days: int = Field(
-        40, ge=20, description="Days after which a level alarm becomes the new baseline."
+        50, ge=20, description="Days after which a level alarm becomes the new baseline."
     )
 
     @property
@@ -61,7 +60,7 @@ class AlarmSettings(SettingsGroup):
     @property
     def window_days(self) -> int:
         """How far back a night looks."""
-        return self.baseline_days + BASELINE_GAP_DAYS
+        return self.baseline_days + GAP_DAYS + 7
 
 
 class EnergySettings(SettingsGroup):

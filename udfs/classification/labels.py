@@ -6,7 +6,7 @@ A period is a row with `PERIOD_COLUMNS`: the days of one turbine from midnight `
 
 import pandas as pd
 
-from ..alarms.constants import RECENT_DAYS
+from ..alarms.constants import ONSET_DAYS
 from ..core.events import PLACE, incidents
 from ..core.turbine import DAY
 from .settings import ClassifierSettings
@@ -21,7 +21,7 @@ def alarm_periods(
 ) -> pd.DataFrame:
     """Give each alarm its period: from the days that raised it to its clearing, or to `until` if sooner."""
     periods = alarms.assign(
-        start=alarms["raised_at"] - RECENT_DAYS * DAY,
+        start=alarms["raised_at"] - ONSET_DAYS * DAY,
         end=alarms["cleared_at"].where(alarms["cleared_at"] < until, until),
     )
     return _after_earlier_work(periods, alarms["raised_at"] - DAY, events)

@@ -4,12 +4,15 @@ Dropping the time before a repair would lose its seasons, and keeping it would t
 So it is kept, and moved by the difference that the repair made at each load.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray, IntArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.channels import Glossary
 from ..core.events import REPAIR_EVENTS
 from ..core.turbine import TurbineData
 from .thermal import fit_linear, lagged_terms, recent_load, steps_in, thermal_inputs
@@ -19,13 +22,14 @@ _FEWEST_HOURS = 100  # of healthy production since a change, for it to be measur
 _DOUBTFUL, _CERTAIN = 2.0, 4.0
 
 
-def changes_of_machine(events: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
+def changes_of_machine(events: pd.DataFrame, cases: pd.DataFrame, largest_rise: float) -> pd.DataFrame:
     """Return the `component`, `signal` and time, `at`, of each repair, accepted step and dismissed alarm.
 
-    `is_logged` marks those that a person vouches for.
+    `most` is how much hotter (K) it may leave the part, and still be its new normal. Only an engineer's
+    word allows more than `largest_rise`.
     """
     changes = [
-        (e.component, None, e.started_at if pd.isna(e.ended_at) else e.ended_at, True)
+        (e.component, None, e.started_at if pd.isna(e.ended_at) else e.ended_at, False)
         for e in events.itertuples()
         if e.kind in REPAIR_EVENTS
     ]
@@ -34,34 +38,61 @@ def changes_of_machine(events: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFram
         for c in cases.itertuples()
         if c.clear_reason in ("new_baseline", "dismissed")
     ]
-    rows = pd.DataFrame(changes, columns=["component", "signal", "at", "is_logged"])
-    return rows.assign(at=pd.to_datetime(rows["at"], utc=True), is_logged=rows["is_logged"].astype(bool))
+    rows = pd.DataFrame(changes, columns=["component", "signal", "at", "is_dismissal"])
+    most = np.where(rows.pop("is_dismissal"), np.inf, largest_rise)
+    return rows.assign(at=pd.to_datetime(rows["at"], utc=True), most=most).sort_values("at")
 
 
-def as_it_is_now(history: TurbineData, changes: pd.DataFrame, largest_rise: float) -> TurbineData:
-    """Move each temperature's earlier values to where they would have been after its latest change.
+def signals_changed(change: Any, signals: Iterable[str], glossary: Glossary) -> list[str]:
+    """Return those of the signals that a row of `changes_of_machine` may have touched."""
+    if pd.notna(change.signal):
+        return [name for name in signals if name == change.signal]
+    return [
+        name for name in signals if pd.isna(change.component) or glossary[name].component == change.component
+    ]
 
-    A change that leaves it more than `largest_rise` (K) hotter has cured nothing, and its time is left out.
+
+def shifts_to_now(history: TurbineData, changes: pd.DataFrame) -> pd.DataFrame:
+    """Return what moves each temperature's earlier rows to where they would be after its latest change.
+
+    A change that leaves it more than its `most` hotter has cured nothing, and its time gets NaN.
     """
-    changes = changes[changes["at"] > history.frame.index[0]] if len(history.frame) else changes[:0]
+    index, shifts = history.frame.index, {}
+    changes = changes[changes["at"] > index[0]] if len(index) else changes[:0]
     if changes.empty or "power" not in (inputs := thermal_inputs(history)):
-        return history
-    terms, load, moved = lagged_terms(history, inputs), recent_load(history), {}
+        return pd.DataFrame(index=index)
+    terms, load, fewest = (
+        lagged_terms(history, inputs),
+        recent_load(history),
+        steps_in(_FEWEST_HOURS, history),
+    )
     for signal in history.glossary.monitored(history.frame.columns):
-        of_component = changes["component"].isna() | (
-            changes["component"] == history.glossary[signal].component
-        )
-        times = changes["at"][(changes["signal"] == signal) | (changes["signal"].isna() & of_component)]
-        if len(times):
-            era = pd.DatetimeIndex(times).sort_values().searchsorted(history.frame.index, "right")
-            y = history.usable_values([signal])[:, 0]
-            shift = _shift_to_latest_era(terms, load, y, era, steps_in(_FEWEST_HOURS, history), largest_rise)
-            moved[signal] = (history.frame[signal] + shift).astype(np.float32)
-    return replace(history, frame=history.frame.assign(**moved))
+        own = changes[
+            [bool(signals_changed(row, [signal], history.glossary)) for row in changes.itertuples()]
+        ]
+        if len(own):
+            era, y = (
+                pd.DatetimeIndex(own["at"]).searchsorted(index, "right"),
+                history.usable_values([signal])[:, 0],
+            )
+            shifts[signal] = _shift_to_latest_era(terms, load, y, era, fewest, own["most"].to_numpy())
+    return pd.DataFrame(shifts, index)
+
+
+def part_with_load(shifts: pd.DataFrame, changes: pd.DataFrame, usable: BoolArray) -> pd.DataFrame:
+    """Return the shifts less each era's mean. These leave a change in view as a step, and not as scatter."""
+    era = pd.DatetimeIndex(changes["at"]).searchsorted(shifts.index, "right")
+    means = shifts[usable].groupby(era[usable]).mean().reindex(era).set_axis(shifts.index)
+    return (shifts - means).fillna(0)
+
+
+def shifted(data: TurbineData, shifts: pd.DataFrame) -> TurbineData:
+    moved = {signal: (data.frame[signal] + shifts[signal]).astype(np.float32) for signal in shifts}
+    return replace(data, frame=data.frame.assign(**moved)) if moved else data
 
 
 def _shift_to_latest_era(
-    terms: FloatArray, load: FloatArray, y: FloatArray, era: IntArray, fewest_rows: int, largest_rise: float
+    terms: FloatArray, load: FloatArray, y: FloatArray, era: IntArray, fewest_rows: int, most: FloatArray
 ) -> FloatArray:
     """Fit all eras with one thermal model, plus an offset and a slope on load for each but the first.
 
@@ -79,7 +110,7 @@ def _shift_to_latest_era(
     latest = 0
     for n in range(1, len(eras)):
         offset, slope = lines[n] - lines[latest]
-        if (offset + slope * np.quantile(load[inside[:, n] & known], (0.1, 0.9))).max() > largest_rise:
+        if (offset + slope * np.quantile(load[inside[:, n] & known], (0.1, 0.9))).max() > most[eras[n] - 1]:
             shift[inside[:, n]] = np.nan
         elif rows[n] >= fewest_rows:
             latest = n

@@ -2,27 +2,37 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import pandas as pd
 
 from ..alarms.evaluation import Costs, evaluate
-from ..alarms.inputs.records import FarmRecords
+from ..alarms.evidence.records import FarmRecords
 from ..alarms.judge import cases_of
 from ..injection.scoring import unexplained
 from .settings import MonitoringSettings
 
 log = logging.getLogger(__name__)
 
+VERDICT_COLUMNS = ["day", "detector", "signal", "score", "is_abnormal"]  # of `scores`, that own rules need
+
 
 def alarms_of_each_detector(
     records: FarmRecords, nights: pd.DatetimeIndex, settings: MonitoringSettings
 ) -> list[pd.DataFrame]:
     """Return a frame of alarms for each detector, from its own daily verdicts alone."""
-    frames = []
-    for detector, scores in records.scores.groupby("detector"):
+    frames, verdicts = [], records.scores[["turbine_id", *VERDICT_COLUMNS]]
+    for detector, scores in verdicts.groupby("detector"):
+        if not scores["is_abnormal"].any():
+            continue
         rules = settings.alarms.model_copy(update={"voters": [detector], "calibrated": False})
-        cases = cases_of(replace(records, scores=scores), [], nights, rules, settings.glossary)
+        cases = cases_of(
+            FarmRecords(records.farm_id, scores, records.data_quality, records.events),
+            [],
+            nights,
+            rules,
+            settings.glossary,
+        )
         alarms = (asdict(case) | {"alarm_id": case.case_id} for case in cases if case.kind == "alarm")
         frames.append(pd.DataFrame(alarms).assign(detectors=detector))
     return frames

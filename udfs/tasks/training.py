@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..alarms.constants import BASELINE_DETECTOR
-from ..alarms.inputs.hindcast import Hindcast, make_hindcast
+from ..alarms.constants import BASELINE_DETECTOR, CREEP_DAYS
+from ..alarms.evidence.hindcast import Hindcast, make_hindcast
 from ..core.errors import CannotRun, InputError, describe
 from ..core.model import Model
 from ..core.turbine import DAY, TurbineData
@@ -21,7 +21,7 @@ from ..learning.devices import Device, instead_of_a_gpu
 from ..learning.exclusion import healthy_history, unhealthy_periods
 from ..learning.history import production_days
 from ..learning.power_curve import with_todays_anemometer, without_icing
-from ..learning.repairs import as_it_is_now, changes_of_machine
+from ..learning.repairs import changes_of_machine, part_with_load, shifted, shifts_to_now, signals_changed
 from ..screening.flags import Screened
 from .settings import MonitoringSettings, make_detector
 
@@ -60,16 +60,25 @@ class Training:
 
     @cached_property
     def changes(self) -> pd.DataFrame:
-        return changes_of_machine(self.events, self.cases)
+        return changes_of_machine(self.events, self.cases, self.settings.alarms.repair_step)
 
     @cached_property
-    def healthy(self) -> TurbineData:
-        """The history less its unhealthy time and icing, as the machine behaves since its last repair."""
+    def _sound(self) -> TurbineData:
+        """The history less its unhealthy time and icing."""
         periods = unhealthy_periods(self.events, self.cases, self.settings.training)
         history = healthy_history(self.whole, periods)
         if len(changed := self.changes["at"][self.changes["signal"] == "wind_speed"]):
             history = with_todays_anemometer(history, changed.max())
-        return as_it_is_now(without_icing(history), self.changes, self.settings.alarms.repair_step)
+        return without_icing(history)
+
+    @cached_property
+    def _shifts(self) -> pd.DataFrame:
+        return shifts_to_now(self._sound, self.changes)
+
+    @cached_property
+    def healthy(self) -> TurbineData:
+        """What is learned from: the sound history, as the machine behaves since its last repair."""
+        return shifted(self._sound, self._shifts)
 
     def fit(self, detectors: Sequence[str], device: Device) -> pd.DataFrame:
         return self._model_rows([self._fit(name, device) for name in detectors])
@@ -127,16 +136,17 @@ class Training:
         earlier = Hindcast.unpack(previous) if previous and detector.name == BASELINE_DETECTOR else None
         start = self.as_of - self.settings.alarms.window_days * DAY
         scored_from = min(start, earlier.days[0]) if earlier else start
-        scores = detector.score(model, self.whole.between(scored_from - DAY, None))
+        past = shifted(self.whole, part_with_load(self._shifts, self.changes, self.whole.usable))
+        scores = detector.score(model, past.between(scored_from - DAY, None))
         if scores.empty:
             return None
         hindcast = make_hindcast(detector.name, scores)
         if earlier:
-            settling = self.settings.training.relearn_days * DAY
-            renewals = self.changes[
-                self.changes["is_logged"] & (self.changes["at"] > earlier.days[-1] - settling)
-            ]
-            hindcast = hindcast.following(earlier, renewals["component"], self.settings.glossary)
+            hindcast = hindcast.following(earlier)
+            for change in self.changes[self.changes["at"] > start + CREEP_DAYS * DAY].itertuples():
+                signals = signals_changed(change, scores["signal"].unique(), self.settings.glossary)
+                is_vague = pd.isna(change.component) and pd.isna(change.signal)
+                hindcast = hindcast.renewed(signals, change.at, change.most, is_vague)
         return hindcast.since(start).pack()
 
     def _model_rows(self, rows: list[dict[str, Any]]) -> pd.DataFrame:

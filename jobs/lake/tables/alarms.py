@@ -20,7 +20,11 @@ _CASE: tuple[Column, ...] = (
     ("evidence", "string", "What was seen, in a sentence."),
 )
 _OUTLOOK: tuple[Column, ...] = (
-    ("test", "string", "Of an alarm: the test that is, or was last, furthest over its threshold."),
+    (
+        "test",
+        "string",
+        "The test that is, or was last, over its limit: jump, drift, creep, trip limit or own rule.",
+    ),
     ("growth", "double", "Of an alarm on a temperature: how fast its deviation grows, in K a week."),
     ("trip_at", "timestamp", "When the signal reached, or at that rate will reach, its `trip_limit`."),
     ("began_at", "timestamp", "Of an alarm: the day on which its deviation seems to have begun."),
@@ -30,6 +34,11 @@ _OUTLOOK: tuple[Column, ...] = (
         "Energy lost since then: to derating, and to stops or the rotor's under-performance.",
     ),
     ("lost_value", "double", "That energy at `energy.price_per_mwh`; null if no price is set."),
+    (
+        "silent_since",
+        "timestamp",
+        "The day from which its signal has had no score; null if it had one last night.",
+    ),
 )
 _ANY_TURBINE: Column = ("turbine_id", "string", "The turbine; null for a shift of the whole farm.")
 
@@ -71,6 +80,58 @@ CASE_HISTORY = Table(
     month_of="as_of",
 )
 
+EVIDENCE = Table(
+    "evidence",
+    "Each series' daily value, and its tests on the following night. docs/alarms.md works through one.",
+    ("farm_id", "turbine_id", "day", "detector", "signal", "measure", "view"),
+    (
+        FARM,
+        TURBINE,
+        DAY,
+        ("detector", "string", "The detector that measured it."),
+        ("signal", "string", "The channel, or the measure of operation."),
+        ("measure", "string", "The column of `scores` that it comes from."),
+        (
+            "view",
+            "string",
+            "own (less what the neighbours share), siblings (less theirs) or farm (that share).",
+        ),
+        ("component", "string", "The signal's component."),
+        ("unit", "string", "The unit of all that follows."),
+        ("value", "double", "The day's figure. A trip limit's and an own rule's series have no other."),
+        ("normal", "double", "Its median on healthy days."),
+        ("anchor", "double", "Its level when its baseline began, as the present model sees it."),
+        ("scatter", "double", "How far one healthy, held-out day strays from normal: the root mean square."),
+        ("drift_scatter", "double", "The same of `drift`, widened for what is unsure."),
+        ("jump", "double", "The mean of the last 3 scored days, less normal."),
+        ("jump_limit", "double", "The limit of that."),
+        ("drift", "double", "The mean of the middle 10 of the last 14 scored days, less normal."),
+        ("drift_limit", "double", "The limit of that."),
+        ("creep", "double", "The median of the last 28 scored days, less the anchor."),
+        ("creep_limit", "double", "The limit of that."),
+        MONTH,
+    ),
+    partition_by=("month",),
+    month_of="day",
+)
+
+BASELINES = Table(
+    "baselines",
+    "Since when, and why, each component is held to its normal. The latest row of each counts.",
+    ("farm_id", "turbine_id", "component", "signal", "since", "reason"),
+    (
+        FARM,
+        _ANY_TURBINE,
+        ("component", "string", "The component; null for an outdoor or wind sensor."),
+        ("signal", "string", "The channel, where only one sensor began anew."),
+        ("since", "timestamp", "The baseline's first day."),
+        ("reason", "string", "first_data, repair, dismissal or accepted_step."),
+        ("set_at", "timestamp", "The night from which it has held."),
+        ("case_id", "string", "The alarm or notice that was dismissed or accepted."),
+        ("step", "double", "That case's deviation."),
+    ),
+)
+
 DEVIATIONS = Table(
     "deviations",
     "Each temperature's daily deviation as the alarms saw it on the following night.",
@@ -85,15 +146,15 @@ DEVIATIONS = Table(
         (
             "neighbour_deviation",
             "double",
-            "The median of that among the most similar healthy turbines.",
+            "The part of that which the most similar turbines share.",
         ),
         (
             "sibling_deviation",
             "double",
-            "Kelvin above the median deviation of the component's other sensors.",
+            "Kelvin above the deviation that its sibling sensors share.",
         ),
-        ("threshold", "double", "Kelvin above the neighbours at which a day is hot in the test `weeks`."),
-        ("ratio", "double", "The day's highest in any test: above 1 it counts towards an alarm."),
+        ("threshold", "double", "Kelvin above the neighbours that raise an alarm if they last 14 days."),
+        ("ratio", "double", "The day over its lowest limit: enough days above 1 raise an alarm."),
         MONTH,
     ),
     partition_by=("month",),
@@ -111,10 +172,10 @@ OPERATING_DEVIATIONS = Table(
         ("signal", "string", "The measure, such as `rotor.shortfall`; see docs/operation.md."),
         ("component", "string", "Its component."),
         ("unit", "string", "The unit of the next three."),
-        ("value", "double", "The day's figure."),
-        ("normal", "double", "What its own baseline and its neighbours that day would give."),
-        ("threshold", "double", "How far from that a day is hot, in the measure's first test."),
-        ("ratio", "double", "The day's highest in any test: above 1 it counts towards an alarm."),
+        ("value", "double", "The day's figure, less what its neighbours share of it."),
+        ("normal", "double", "What it is on healthy days."),
+        ("threshold", "double", "How far from that raises an alarm if it lasts 14 days."),
+        ("ratio", "double", "The day over its lowest limit: enough days above 1 raise an alarm."),
         MONTH,
     ),
     partition_by=("month",),
@@ -172,6 +233,11 @@ TURBINE_HEALTH = Table(
         ),
         ("caution", "double", "How many times wider than usual its least sure component's thresholds are."),
         ("out_of_reach", "string", "The kinds of fault that its channels, log and neighbours cannot show."),
+        (
+            "sensitivity",
+            "string",
+            "By component, the least lasting rise that would raise an alarm within a month.",
+        ),
     ),
     partition_by=("month",),
     month_of="day",
@@ -196,6 +262,8 @@ ALARM_TABLES = (
     ALARMS,
     NOTICES,
     CASE_HISTORY,
+    EVIDENCE,
+    BASELINES,
     DEVIATIONS,
     OPERATING_DEVIATIONS,
     ENERGY,

@@ -31,7 +31,7 @@ def test_the_first_chart_sets_the_alarms_signal_against_its_estimate_and_neighbo
     assert (measured - expected)[day(110) :].mean() == pytest.approx(12, abs=0.5)
     # The neighbours run at 52, 54 and 56 °C.
     assert around[: day(125)].mean() == pytest.approx(54, abs=0.3)
-    assert series(chart, "threshold")[day(110) :].mean() == pytest.approx(4.3, abs=0.3)
+    assert series(chart, "threshold")[day(110) :].mean() == pytest.approx(1.8, abs=0.3)
 
 
 def test_a_past_alarm_and_its_failure_share_the_time_axis(pages, frames):

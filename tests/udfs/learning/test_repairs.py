@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rotorwatch.udfs.learning.repairs import as_it_is_now, changes_of_machine
+from rotorwatch.udfs.learning.repairs import changes_of_machine, shifted, shifts_to_now
 from rotorwatch.udfs.learning.thermal import fit_linear, predict_linear, recent_load
 from support.detectors import changed
 from support.fleet import day, farm, screened
@@ -23,7 +23,7 @@ def moved(history, kelvin, component="generator", when=60):
     log = pd.DataFrame(
         [{"component": component, "kind": "repair", "started_at": day(when), "ended_at": None}]
     )
-    now = as_it_is_now(repaired, changes_of_machine(log, pd.DataFrame()), largest_rise=10)
+    now = shifted(repaired, shifts_to_now(repaired, changes_of_machine(log, pd.DataFrame(), largest_rise=10)))
     return (now.frame[SIGNAL] - repaired.frame[SIGNAL])[history.usable]
 
 

@@ -7,27 +7,13 @@ import pandas as pd
 
 from ...core import robust
 from ...core.arrays import FloatArray
-from ...core.turbine import DAY
+from ...core.turbine import DAY, WEEK
 from .. import constants as c
 from ..cases import Case
-from .holds import CONTEXT_DAYS, Holds
+from .holds import Holds
 from .hours import Hours
 
 CAUSES = ("stop", "curtailment", "derating", "icing", "underperformance", "unknown")
-
-
-def first_energy_day(first_night: pd.Timestamp, rescored_from: pd.Timestamp | None) -> pd.Timestamp:
-    """Return the first day whose energy is counted again. A new alarm may reach back so far."""
-    recent = first_night - c.RECENT_DAYS * DAY
-    return min(recent, rescored_from or recent)
-
-
-def first_profile_day(
-    first_night: pd.Timestamp, rescored_from: pd.Timestamp | None, window_days: int
-) -> pd.Timestamp:
-    return min(
-        first_energy_day(first_night, rescored_from) - CONTEXT_DAYS * DAY, first_night - window_days * DAY
-    )
 
 
 class Losses:
@@ -49,17 +35,19 @@ class Losses:
             "unknown": (hourly["missing"] * elsewhere).sum(axis=2) * megawatts,
         }
 
-    def add_to(self, case: Case, as_of: pd.Timestamp) -> None:
+    def add_to(self, case: Case, as_of: pd.Timestamp, window_days: int) -> None:
         """Bring an open alarm's loss up to this night. Any other part than the rotor costs stops."""
         assert case.began_at is not None and case.turbine_id is not None
-        first = case.began_at if case.lost_mwh is None else as_of - DAY
-        days = slice(*self._hours.days.searchsorted([first, as_of]))
+        # Counting all its days again takes in late data. Only an alarm older than the hours is added to.
+        is_covered = case.began_at >= as_of - window_days * DAY
+        days = slice(*self._hours.days.searchsorted([case.began_at if is_covered else as_of - DAY, as_of]))
         causes = "derating", "underperformance" if case.component == "rotor" else "stop"
         lost = np.array(
             [self.mwh[cause][days, self._hours.turbines.index(case.turbine_id)] for cause in causes]
         )
         if np.isfinite(lost[1]).any():
-            case.lost_mwh = round((case.lost_mwh or 0) + float(np.nansum(lost.round(3))), 3)
+            earlier = 0 if is_covered else case.lost_mwh or 0
+            case.lost_mwh = round(earlier + float(np.nansum(lost.round(3))), 3)
         if case.lost_mwh is not None:
             case.lost_value = None if self._price is None else round(case.lost_mwh * self._price, 2)
 
@@ -94,6 +82,6 @@ def _underperformance(short: FloatArray, partial: FloatArray) -> FloatArray:
         [robust.median(np.delete(share, turbine, axis=1), axis=1) for turbine in range(share.shape[1])]
     )
     own = short - partial * np.clip(np.nan_to_num(weather), -c.CLEAR_LOSS, c.CLEAR_LOSS)
-    week = [pd.DataFrame(v).rolling(c.QUIET_DAYS, min_periods=1).sum().to_numpy() for v in (own, partial)]
+    week = [pd.DataFrame(v).rolling(WEEK, min_periods=1).sum().to_numpy() for v in (own, partial)]
     is_clear = (own > c.CLEAR_LOSS * partial) | (week[0] > c.CLEAR_LOSS / 2 * week[1])
     return np.maximum(own, 0) * is_clear

@@ -14,16 +14,15 @@ from .hours import Hours
 
 
 class Pairs:
-    """Holds sums for (days, turbines, neighbours) over the last `days` of the hours.
+    """Holds sums for (days, turbines, neighbours) over the days of the hours.
 
-    The methods take a night's `window`, and two masks of (its days, turbines): the days that are `sound`,
-    and those that are `usual` too, and so teach the reference. They return the median over the neighbours.
+    The methods take a mask of the (days, turbines) that are `usual`, and so teach each pair's ratio.
     """
 
-    def __init__(self, hours: Hours, neighbours: IntArray, days: int) -> None:
+    def __init__(self, hours: Hours, neighbours: IntArray) -> None:
         self._neighbours = neighbours
-        own = {name: hours.hourly[name][-days:, :, None] for name in ("wind", "power", "direction", "normal")}
-        own["normal"] = own["normal"] * (hours.daily["iced_hours"][-days:, :, None, None] == 0)
+        own = {name: hours.hourly[name][:, :, None] for name in ("wind", "power", "direction", "normal")}
+        own["normal"] = own["normal"] * (hours.daily["iced_hours"][:, :, None, None] == 0)
         other = {name: self._theirs(values[:, :, 0], np.nan) for name, values in own.items()}
         both = np.ones((), bool)
         for side in (own, other):
@@ -48,9 +47,9 @@ class Pairs:
         """Turn (days, turbines, ...) into (days, turbines, neighbours, ...)."""
         return np.concatenate([values, np.full_like(values[:, :1], absent)], axis=1)[:, self._neighbours]
 
-    def excess(self, name: str, window: slice, sound: BoolArray, usual: BoolArray) -> FloatArray:
+    def excess(self, name: str, usual: BoolArray) -> FloatArray:
         """Return (days, turbines): by how many % `wind` or `power` is above what the neighbours' implies."""
-        (own, other), hours = (sums[window] for sums in self._sums[name]), self._hours[window]
+        (own, other), hours = self._sums[name], self._hours
         is_enough = hours.sum(axis=3) >= FEWEST_HOURS
         teaching = usual[..., None] & self._theirs(usual, False) & is_enough
         mine, theirs, seen = (
@@ -60,24 +59,22 @@ class Pairs:
         trust = seen / (seen + c.SECTOR_HOURS)
         ratio = trust * np.nan_to_num(mine / _positive(theirs)) + (1 - trust) * overall
         excess = 100 * (own.sum(axis=3) / _positive((other * ratio).sum(axis=3)) - 1)
-        return robust.median(self._witnessed(np.where(is_enough, excess, np.nan), teaching, sound), axis=2)
+        return _middle(np.where(is_enough, excess, np.nan), teaching)
 
-    def turn(self, window: slice, sound: BoolArray, usual: BoolArray) -> FloatArray:
+    def turn(self, usual: BoolArray) -> FloatArray:
         """Return (days, turbines): degrees clockwise from the direction that the neighbours' implies."""
-        angle = self._angle[window]
+        angle = self._angle
         teaching = usual[..., None] & self._theirs(usual, False) & np.isfinite(angle)
         mean = np.angle(np.where(teaching, np.exp(1j * np.radians(angle)), 0).sum(axis=0), deg=True)
         middle = mean + robust.median(np.where(teaching, _wrapped(angle - mean), np.nan))
-        turns = self._witnessed(_wrapped(angle - middle), teaching, sound)
-        # The middle one by size, and of two the lesser: one neighbour's reset must not turn this turbine.
-        order = np.argsort(np.abs(turns), axis=2)
-        place = np.maximum(np.isfinite(turns).sum(axis=2, keepdims=True) - 1, 0) // 2
-        return np.take_along_axis(turns, np.take_along_axis(order, place, axis=2), axis=2)[..., 0]
+        return _middle(_wrapped(angle - middle), teaching)
 
-    def _witnessed(self, values: FloatArray, teaching: BoolArray, sound: BoolArray) -> FloatArray:
-        return np.where(
-            self._theirs(sound, False) & (teaching.sum(axis=0) >= c.LEARNING_DAYS), values, np.nan
-        )
+
+def _middle(values: FloatArray, teaching: BoolArray) -> FloatArray:
+    """Return the median over the neighbours. Of two, zero is the third, so that one cannot move it."""
+    values = np.where(teaching.sum(axis=0) >= c.LEARNING_DAYS, values, np.nan)
+    third = np.where(np.isfinite(values).sum(axis=2, keepdims=True) == 2, 0, np.nan)
+    return robust.median(np.concatenate([values, third], axis=2), axis=2)
 
 
 def _positive(values: FloatArray) -> FloatArray:

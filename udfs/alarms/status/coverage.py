@@ -10,9 +10,8 @@ from ...core import measures
 from ...core.channels import Glossary
 from ...core.turbine import DAY
 from .. import constants as c
-from ..findings import Findings
-from ..inputs.records import FarmRecords
-from ..night import Night
+from ..decision.night import Night
+from ..evidence.records import FarmRecords
 
 _NEEDS = {
     measures.WIND: "anemometer drift (needs a month beside a neighbour)",
@@ -41,8 +40,8 @@ class Troubles:
 
     def errors(self, night: Night, turbine: int) -> list[str]:
         """Return those of the latest training, and of scoring the latest day with production."""
-        farm, name = night.farm, night.farm.turbines[turbine]
-        produced = farm.quality.usable[night.window, turbine][-c.RECENT_DAYS :] > 0
+        farm, name = night.evidence, night.evidence.turbines[turbine]
+        produced = farm.quality.usable[night.window, turbine][-c.ONSET_DAYS :] > 0
         latest = [
             night.as_of - (len(produced) - n) * DAY
             for n in np.flatnonzero(produced)[-1:].tolist()
@@ -63,18 +62,18 @@ class Troubles:
 
 def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str], list[str]]:
     """Return the components that a voter scores, and a sentence for whatever has a sensor and no score."""
-    farm, glossary, quality = night.farm, night.farm.glossary, night.farm.quality
+    farm, glossary, quality = night.evidence, night.evidence.glossary, night.evidence.quality
     days = (
         night.window.start + np.flatnonzero(quality.is_producing[night.window, turbine])[-c.UNWATCHED_DAYS :]
     )
-    with_scores = (
-        farm.series[n] for n in np.flatnonzero(np.isfinite(farm.scored[days, turbine]).any(axis=0))
+    voters, series = night.settings.voters, night.series
+    has_limit = np.isfinite(night.limit[:, turbine]).any(axis=0)
+    is_judged = np.isfinite(farm.values[days, turbine]).any(axis=0) & series.votes & has_limit
+    # A trip limit alone, or another method's opinion, does not stand in for the estimate.
+    is_judged &= (series.measures != c.HOTTEST) & ~(
+        series.is_second_opinion & (c.BASELINE_DETECTOR in voters)
     )
-    heard = set(night.settings.voters)
-    if c.BASELINE_DETECTOR in heard:
-        # A second opinion has one slow test, and cannot stand in for the estimate.
-        heard -= {farm.series[n].detector for n in farm.second_opinions}
-    scored = {series.signal for series in with_scores if series.detector in heard}
+    scored = set(series.signals[is_judged])
     had, has = (
         set(glossary.monitored(quality.thermometers_of(turbine, when))) for when in (night.window, days)
     )
@@ -102,12 +101,14 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
 
 def out_of_reach(night: Night, turbine: int) -> list[str]:
     """Return the faults of operation that this turbine's channels, log and neighbours cannot show."""
-    farm = night.farm
-    profiled = farm.operation.recent(farm.operation.hours.daily["produced"], night.as_of)[:, turbine]
-    if farm.place_of(measures.WIND) is None or np.isnan(profiled).all():
+    farm = night.evidence
+    recent = slice(max(night.window.stop - c.ONSET_DAYS, 0), night.window.stop)
+    if (
+        night.series.of_measure(measures.WIND) is None
+        or np.isnan(farm.hours.daily["produced"][recent, turbine]).all()
+    ):
         return [f"faults of power and lost energy (need {c.CURVE_DETECTOR} to be trained, and to vote)"]
-    has_values = np.isfinite(night.reference.values[-c.RECENT_DAYS :, turbine, farm.measures]).any(axis=0)
-    known = {farm.series[column].signal for column in farm.measures[has_values]}
+    known = set(night.series.signals[night.days[-1, turbine] >= recent.start])
     lacking = [text for signal, text in _NEEDS.items() if signal not in known]
     has_air = np.isfinite(farm.quality.outdoor[night.window, turbine]).any()
     return lacking + ["icing and air density (need ambient_temp)"] * (not has_air)
@@ -116,24 +117,3 @@ def out_of_reach(night: Night, turbine: int) -> list[str]:
 def _components(signals: Iterable[str], glossary: Glossary, but: Iterable[str] = ()) -> list[str]:
     found, others = ({glossary[name].component or "" for name in names} for names in (signals, but))
     return sorted(found - others - {""})
-
-
-def caution(night: Night, findings: Findings, turbine: int) -> tuple[float | None, str | None]:
-    """Return how much wider than usual the least sure signal's threshold is, and why if that matters."""
-    farm, reference, weeks = night.farm, night.reference, findings.weeks
-    if weeks is None:
-        return None, None
-    is_judged = np.isfinite(reference.values[-c.QUIET_DAYS :, turbine, weeks.columns]).any(axis=0)
-    if not len(judged := np.flatnonzero(is_judged & farm.components[weeks.columns].astype(bool))):
-        return None, None
-    signal = judged[weeks.widening[turbine, judged].argmax()]
-    factor = round(float(weeks.widening[turbine, signal]), 2)
-    if factor < c.CAUTIOUS:
-        return factor, None
-    if reference.relearning[turbine, signal] > 0:
-        return factor, f"while the new normal of the {farm.components[signal]} is learned"
-    if reference.is_blind[turbine]:
-        return factor, "for lack of an outdoor temperature and of neighbours"
-    if reference.shortfall[turbine, signal] > 0.25:
-        return factor, f"with {reference.history_days[turbine, signal]} days of history"
-    return factor, "in weather or load not seen in training"

@@ -6,58 +6,61 @@ from typing import Any
 
 import numpy as np
 
-from ...core.turbine import DAY
+from ...core.turbine import DAY, WEEK
 from .. import constants as c
 from ..cases import Case, urgency
-from ..findings import Findings
-from ..night import Night
-from .coverage import Troubles, caution, coverage, out_of_reach
+from ..decision.findings import Findings
+from .coverage import Troubles, coverage, out_of_reach
+from .sharpness import caution, sensitivity
 
 # From the one that most needs a look to the one that least does.
 STATUSES = ("alarm", "watch", "sensor_fault", "no_data", "not_monitored", "idle", "healthy")
-WEEK = 7
 
 
 def turbine_health(
-    night: Night, findings: Findings, troubles: Troubles, open_cases: Sequence[Case]
+    findings: Findings, troubles: Troubles, open_cases: Sequence[Case]
 ) -> list[dict[str, Any]]:
     """Return a row of `turbine_health`, less its rank, for each turbine that has ever sent a row."""
-    farm, by_turbine = night.farm, defaultdict(list)
+    night, farm, by_turbine = findings.night, findings.night.evidence, defaultdict(list)
     for case in sorted(open_cases, key=lambda case: urgency(case.kind, case.severity, case.deviation)):
         by_turbine[case.turbine_id].append(case)
     return [
-        _health(night, findings, troubles, turbine, by_turbine[farm.turbines[turbine]])
+        _health(findings, troubles, turbine, by_turbine[farm.turbines[turbine]], by_turbine[None])
         for turbine in np.flatnonzero(np.isfinite(farm.quality.valid[night.window][-1])).tolist()
     ]
 
 
 def _health(
-    night: Night, findings: Findings, troubles: Troubles, turbine: int, cases: list[Case]
+    findings: Findings, troubles: Troubles, turbine: int, cases: list[Case], shifts: list[Case]
 ) -> dict[str, Any]:
-    farm = night.farm
+    night, farm = findings.night, findings.night.evidence
     valid, alarms = (
         farm.quality.valid[night.window, turbine],
         [case for case in cases if case.kind == "alarm"],
     )
     with_data = np.flatnonzero(valid > 0)
-    last_day = night.past.start + int(with_data[-1]) * DAY if len(with_data) else None
-    risks = np.where(farm.components.astype(bool), np.fmax(findings.ratio[turbine], 0), 0)
+    last_day = farm.days[night.window][with_data[-1]] if len(with_data) else None
+    risks = np.where(farm.series.votes, np.fmax(findings.ratio[turbine], 0), 0)
     is_producing = farm.quality.is_producing[night.window, turbine][-WEEK:].any()
     watched, gaps = coverage(night, troubles, turbine) if is_producing else ([], [])
     gaps = [*troubles.errors(night, turbine), *gaps]
-    widening, why = caution(night, findings, turbine)
+    widening, why = caution(night, turbine)
     component: str | None = None
     reason: str | None
     if alarms:
         status, component, reason = "alarm", alarms[0].component, alarms[0].evidence
+        if (since := alarms[0].silent_since) and night.as_of - since >= c.UNWATCHED_DAYS * DAY:
+            reason = f"silent since {since:%Y-%m-%d}; before that, {reason}"
     elif not valid[-1] > 0:
         status = "no_data"
         reason = (
             f"no fresh values since {last_day:%Y-%m-%d}" if last_day else "no values of wind speed and power"
         )
     elif risks.max() >= c.WATCH_RISK:
-        status, component = "watch", farm.components[risks.argmax()]
-        reason = f"{farm.glossary[farm.series[risks.argmax()].signal].label} is near its alarm threshold"
+        status, component = "watch", farm.series.components[risks.argmax()]
+        reason = f"{farm.glossary[farm.series.signals[risks.argmax()]].label} is near its alarm threshold"
+    elif shifts := [case for case in shifts if case.component in watched]:
+        status, component, reason = "watch", shifts[0].component, shifts[0].evidence
     elif cases and cases[0].kind == "sensor":
         status, component, reason = "sensor_fault", cases[0].component, cases[0].evidence
     elif gaps:
@@ -84,6 +87,7 @@ def _health(
         "last_data_day": last_day,
         "watched": ",".join(watched) or None,
         "unwatched": "; ".join(gaps) or None,
+        "sensitivity": sensitivity(night, turbine) if watched else None,
         "caution": widening if watched else None,
         "out_of_reach": "; ".join(out_of_reach(night, turbine)) or None if is_producing else None,
     }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..time.intervals import USUAL_SECONDS, usual_interval
 
 INTERVAL_DAYS = 7  # the latest, whose typical gap between rows gives the interval
+FIRST_DAYS = 14  # that a turbine is measured on, if it is newer than the night; no model is trained on so few
 SMALLEST_POWER = 1e-3  # kW, for a row to count as producing
 # The estimate is the highest of these quantiles that leaves a few rows above it: spikes are among those.
 POWER_QUANTILES = (0.995, 0.98, 0.95, 0.9, 0.75, 0.5)

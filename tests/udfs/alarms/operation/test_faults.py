@@ -152,7 +152,7 @@ def test_a_code_that_the_whole_farm_logs_or_that_is_ignored_raises_none():
 
 def test_a_lone_turbine_with_two_channels_gets_what_can_be_had_and_is_told_the_rest():
     result = backtest(rows("power_loss", turbines=1)[["turbine_id", "ts", "wind_speed", "power"]])
-    assert "check the anemometer too" in only_alarm(result).evidence
+    assert "check the anemometer first" in only_alarm(result).evidence
     told = result.turbine_health["out_of_reach"].iloc[-1]
     assert all(fault in told for fault in ("anemometer", "yaw", "pitch", "phase", "icing", "status codes"))
 

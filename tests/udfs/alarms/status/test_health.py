@@ -1,4 +1,9 @@
-from support.residuals import GEARBOX, HYDRAULICS, WINDINGS, Story
+import re
+from collections import Counter
+from functools import partial
+from itertools import product
+
+from support.residuals import GEARBOX, HYDRAULICS, NOISES, WINDINGS, Story
 
 
 def last_night(story, **settings):
@@ -14,10 +19,10 @@ def test_each_turbine_gets_the_status_of_its_story():
     story = (
         Story("ABCDEF", days=135)
         .heat("A", GEARBOX, 8, 120)
-        .heat("B", WINDINGS[:1], 12, 120)
+        .offset("B", WINDINGS[:1], 12, 122)
         .silence("C", 132)
     )
-    health = last_night(story.heat("D", ["main_bearing_temp"], 13, 134))
+    health = last_night(story.heat("D", ["main_bearing_temp"], 1.9, 126))
     assert health["status"].tolist() == ["alarm", "sensor_fault", "no_data", "watch", "healthy", "healthy"]
     assert (health.loc["C", "coverage"], health.loc["C", "reason"]) == (
         0.571,
@@ -66,10 +71,22 @@ def test_a_turbine_with_no_components_temperature_is_not_called_healthy():
 
 
 def test_a_new_farm_says_that_it_is_cautious_and_an_old_one_does_not():
-    new, old = (last_night(Story(days=days)).loc["A"] for days in (30, 130))
-    assert (new["status"], old["caution"], old["reason"]) == ("healthy", 1, None)
-    assert new["caution"] > 1.25
+    new, old = (last_night(Story(days=days)).loc["A"] for days in (30, 250))
+    assert (new["status"], old["reason"]) == ("healthy", None)
+    assert new["caution"] > 1.5 > 1.1 > old["caution"]
     assert (
         new["reason"]
-        == f"cautious: thresholds are {new['caution']:.1f} times their usual, with 30 days of history"
+        == f"cautious: thresholds are {new['caution']:.1f} times their usual, with 21 healthy days of history"
     )
+
+
+def test_a_rise_of_the_published_sensitivity_raises_an_alarm_within_a_month_and_half_of_it_mostly_does_not():
+    found, signals = Counter(), {"gearbox": GEARBOX, "hydraulics": HYDRAULICS}
+    for seed, (noise, component, kelvin) in enumerate(product(NOISES, signals, (0.5, 1, 2, 4))):
+        story = partial(Story, days=280, seed=seed, noise=noise, kelvin=kelvin, signals=GEARBOX + HYDRAULICS)
+        told = story().judge(250, 250).turbine_health["sensitivity"][0]
+        size = float(re.search(rf"{component} (\S+) K", told)[1])
+        for share in (1, 0.5):
+            cases = story().heat("A", signals[component], share * size, 250).cases(first=251)
+            found[share] += ("alarm", "A", component) in [case[:3] for case in cases]
+    assert found[1] >= 21 and found[0.5] < 12, found

@@ -1,0 +1,165 @@
+"""Since when, and why, each component is held to its present normal; and which days were not healthy."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import IntArray
+from ...core.turbine import DAY
+from .. import constants as c
+from ..cases import Case
+from ..evidence.gathering import Evidence
+from ..evidence.hindcast import has_stepped
+
+Reason = Literal["first_data", "repair", "dismissal", "accepted_step"]
+_ENDINGS: dict[str | None, Reason] = {"dismissed": "dismissal", "new_baseline": "accepted_step"}
+
+
+class Scope(NamedTuple):
+    """A turbine's component, or with a `signal` that one sensor. With no turbine, the farm's common part."""
+
+    turbine_id: str | None
+    component: str | None
+    signal: str | None = None
+
+    @classmethod
+    def of(cls, case: Case) -> "Scope":
+        return cls(case.turbine_id, case.component, case.signal if case.kind == "sensor" else None)
+
+    def cells(self, evidence: Evidence) -> tuple[IntArray, IntArray]:
+        """Return its index into arrays of (turbines, series)."""
+        series = evidence.series
+        places = (
+            series.resting_on(self.signal)
+            if self.signal
+            else np.flatnonzero(
+                (series.components == self.component) & (series.is_of_farm == (self.turbine_id is None))
+            )
+        )
+        turbines = [n for n, name in enumerate(evidence.turbines) if self.turbine_id in (name, None)]
+        return np.array(turbines, int)[:, None], places
+
+
+class Baseline(NamedTuple):
+    """A row of `baselines`. Its days begin at `since`, and it has held from the night `set_at`."""
+
+    turbine_id: str | None
+    component: str | None
+    signal: str | None
+    since: pd.Timestamp
+    reason: Reason
+    set_at: pd.Timestamp
+    case_id: str | None = None
+    step: float | None = None
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(*self[:3])
+
+
+class Spell(NamedTuple):
+    """Days that were not healthy, as places in the evidence: from `first` up to `end`."""
+
+    scope: Scope
+    first: int
+    end: int
+
+
+class Logged(NamedTuple):
+    """A failure or repair, as one night knows it. With no component it may have touched any."""
+
+    turbine_id: str
+    component: str | None
+    kind: str
+    start: pd.Timestamp
+    end: pd.Timestamp
+
+
+def logged(evidence: Evidence, night: pd.Timestamp) -> list[Logged]:
+    return [
+        Logged(
+            event.turbine_id,
+            event.component if pd.notna(event.component) else None,
+            event.kind,
+            event.started_at,
+            min(event.started_at if pd.isna(event.ended_at) else event.ended_at, night - DAY / 2),
+        )
+        for event in evidence.events
+        if event.started_at < night and event.turbine_id in evidence.position
+    ]
+
+
+def renewals(evidence: Evidence, window: slice, cases: Sequence[Case]) -> list[Baseline]:
+    """Return the baselines that repairs and cases had set by the window's end, the oldest first.
+
+    Stored rows stand for the cases that are no longer read, and for repairs too old to be looked at again.
+    """
+    known, night = {case.case_id for case in cases}, evidence.days[window.stop - 1] + DAY
+    settled = evidence.days[window.start + c.CREEP_DAYS]
+    stored = [
+        row
+        for row in (Baseline(**row) for row in evidence.baselines if row["reason"] != "first_data")
+        if (row.case_id not in known and row.set_at < night if row.case_id else row.set_at <= settled)
+    ]
+    rows = [*stored, *_repairs(evidence, night, settled), *filter(None, map(_set_by, cases))]
+    return sorted(set(rows), key=lambda row: (row.since, row.reason, str(row.scope)))
+
+
+def _set_by(case: Case) -> Baseline | None:
+    """A dismissed alarm was normal all along. An accepted step is normal at the level where it settled."""
+    if not (case.cleared_at and (reason := _ENDINGS.get(case.clear_reason))):
+        return None
+    since = case.raised_at - DAY if reason == "dismissal" else case.cleared_at - c.CREEP_DAYS * DAY
+    return Baseline(*Scope.of(case), since, reason, case.cleared_at, case.case_id, case.deviation)
+
+
+def _repairs(evidence: Evidence, night: pd.Timestamp, settled: pd.Timestamp) -> Iterator[Baseline]:
+    """A repair that names no component renews those whose level changed with it."""
+    series, day = evidence.series, evidence.day_of
+    for event in logged(evidence, night):
+        since, set_at = event.end.floor("D") + DAY, event.start.floor("D") + DAY
+        changed = [event.component] if event.component else []
+        for component in series.all_components if not changed and set_at > settled else ():
+            levels = series.votes & (series.components == component) & ~series.is_fixed
+            days = evidence.values[: day(night), evidence.position[event.turbine_id], levels]
+            before, after = days[day(set_at - c.CREEP_DAYS * DAY) : day(event.start)], days[day(since) :]
+            changed += [component] * bool(has_stepped(before, after[: c.CREEP_DAYS]).any())
+        yield from (Baseline(event.turbine_id, name, None, since, "repair", set_at) for name in changed)
+
+
+def first_data(evidence: Evidence, night: pd.Timestamp) -> list[Baseline]:
+    """Return each component's first baseline, which begins with its first day that was scored."""
+    rows = {
+        row.scope: row
+        for row in (Baseline(**row) for row in evidence.baselines)
+        if row.reason == "first_data"
+    }
+    series = evidence.series
+    for component in series.all_components:
+        values = evidence.values[..., series.votes & (series.components == component)]
+        scored = np.isfinite(values).sum(axis=2) > 0
+        for turbine in np.flatnonzero(scored.any(axis=0)).tolist():
+            scope, since = (
+                Scope(evidence.turbines[turbine], component),
+                evidence.days[scored[:, turbine].argmax()],
+            )
+            if scope not in rows or since < rows[scope].since:
+                rows[scope] = Baseline(*scope, since, "first_data", max(night, since + DAY))
+    return list(rows.values())
+
+
+def unhealthy(evidence: Evidence, log: Sequence[Logged], cases: Sequence[Case], end: int) -> list[Spell]:
+    """Return the spells, before the day `end`, of a logged failure or repair and of each case."""
+    day, spells = evidence.day_of, []
+    for event in log:
+        first = day(event.start - c.PRE_FAILURE_DAYS * DAY * int(event.kind == "failure"))
+        for component in [event.component] if event.component else evidence.series.all_components:
+            spells.append(Spell(Scope(event.turbine_id, component), first, day(event.end + DAY)))
+    for case in cases:
+        if case.kind != "icing":
+            over = renewal.since if (renewal := _set_by(case)) else case.cleared_at
+            first = day(case.began_at or case.raised_at - c.JUMP_DAYS * DAY)
+            spells.append(Spell(Scope.of(case), first, day(over) if over else end))
+    return [Spell(scope, first, min(last, end)) for scope, first, last in spells if first < min(last, end)]

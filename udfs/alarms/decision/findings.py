@@ -1,0 +1,87 @@
+"""What a night's tests found, once proven errors of sensors are allowed for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import constants as c
+from ..cases import Case, Kind
+from ..evidence.series import estimate
+from .baselines import Scope
+from .explanations import excused, has_its_effect, sensor_offsets, undecided
+from .night import Night
+from .statistics import CALIBRATED, DRIFT, JUMP, TESTS
+
+
+class Finding(NamedTuple):
+    """A case that a series calls for. `place` is that series'."""
+
+    kind: Kind
+    scope: Scope
+    place: int
+
+
+class Reading(NamedTuple):
+    """One test of one series on one turbine, each as its place."""
+
+    test: int
+    turbine: int
+    place: int
+
+
+class Findings:
+    """Arrays are (turbines, series). `ratios` has the tests in front: each one's size over its limit.
+
+    `ratio` is the highest of them, and 0 for a series that has gone quiet: a long window would go on
+    firing for weeks after the heat has gone. `lowest` is the least of its limits.
+    """
+
+    def __init__(self, night: Night, cases: Sequence[Case]) -> None:
+        self.night, series = night, night.series
+        notices = [case for case in cases if case.kind == "sensor"]
+        self.offsets = sensor_offsets(night, notices)
+        self.excused = excused(night, self.offsets, notices)
+        self.lowest = np.fmin.reduce(night.limit)
+        week = np.nan_to_num(
+            night.deviations[-c.QUIET_DAYS :] + np.maximum(night.normal - night.anchor, 0) * ~series.is_fixed
+        )
+        self.week = week.mean(axis=0)
+        self.ratios = np.minimum(self.share(night.size) / night.limit, np.where(undecided(night), 1, np.inf))
+        self.is_loud = (self.share(self.week) > c.QUIET_RATIO * self.lowest) | (
+            self.ratios[TESTS.index(JUMP)] > 1
+        )
+        highest: np.ndarray = np.fmax.reduce(self.ratios)
+        self.ratio: np.ndarray = np.where(self.is_loud, highest, np.minimum(highest, c.QUIET_RATIO))
+
+    def share(self, sizes: np.ndarray) -> np.ndarray:
+        """Return what of these sizes counts against a component."""
+        return np.where(self.night.series.is_two_sided, np.abs(sizes), sizes) - self.excused
+
+    def alarms(self) -> list[Finding]:
+        """Return one for each series that is over a limit, the furthest first."""
+        series, names = self.night.series, self.night.evidence.turbines
+        cells = sorted(np.argwhere((self.ratio > 1) & series.votes).tolist(), key=lambda at: -self.ratio[*at])
+        return [Finding("alarm", Scope(names[t], series.components[place]), place) for t, place in cells]
+
+    def notices(self) -> list[Finding]:
+        """Return the offsets that are proven, the instruments that are off, and what most turbines share."""
+        night, series, names = self.night, self.night.series, self.night.evidence.turbines
+        if not night.settings.calibrated:
+            return []
+        found = []
+        for turbine, signal in self.offsets:
+            place = series.place[estimate(signal, c.LEVEL, "siblings")]
+            is_there = abs(self.week[turbine, place]) > c.QUIET_RATIO * self.lowest[turbine, place]
+            if is_there and (np.abs(night.size[:, turbine, place]) > night.limit[:, turbine, place]).any():
+                found.append(
+                    Finding("sensor", Scope(names[turbine], series.components[place], signal), place)
+                )
+        lasting = self.is_loud & (self.ratios[TESTS.index(DRIFT) : len(CALIBRATED)] > 1).any(axis=0)
+        for turbine, place in np.argwhere(lasting).tolist():
+            if (sensor := series[place].kind.instrument) and has_its_effect(night, turbine, place):
+                found.append(Finding("sensor", Scope(names[turbine], None, sensor), place))
+        is_shared = 2 * lasting.sum(axis=0) > np.isfinite(self.lowest).sum(axis=0)
+        for place in np.flatnonzero(is_shared & series.is_of_farm & series.components.astype(bool)).tolist():
+            found.append(Finding("farm_shift", Scope(None, series.components[place]), place))
+        return found

@@ -1,0 +1,152 @@
+"""One night's tests of every series of a farm. Nothing from the night on is in them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...core import robust
+from ...core.arrays import FloatArray, IntArray
+from .. import constants as c
+from ..cases import Case
+from ..evidence.gathering import Evidence
+from ..settings import AlarmSettings
+from .baselines import Baseline, Scope, Spell, logged, renewals, unhealthy
+from .reference import Reference, reference_days
+from .statistics import CALIBRATED, CREEP, DRIFT, TESTS
+
+
+class Calendar:
+    """Keeps a week's reference, and the order of its scored days, for as long as they hold."""
+
+    def __init__(self, evidence: Evidence, settings: AlarmSettings) -> None:
+        self.evidence, self.settings = evidence, settings
+        self._grounds: object = None
+
+    def reference(self, days: range, spells: list[Spell], begun: list[Baseline]) -> Reference:
+        if (grounds := (days, spells, begun)) != self._grounds:
+            self._grounds, self._reference = grounds, Reference(self.evidence, *grounds, self.settings)
+            known = np.isfinite(self._reference.values)
+            self._order, self._count = np.argsort(~known, axis=0, kind="stable"), known.cumsum(axis=0)
+        return self._reference
+
+    def latest_days(self, end: int) -> IntArray:
+        """Return (`CREEP_DAYS`, turbines, series): the places of each one's last scored days, or -1."""
+        ranks = self._count[end - 1] + np.arange(-c.CREEP_DAYS, 0)[:, None, None]
+        days = np.take_along_axis(self._order, np.maximum(ranks, 0), axis=0)
+        return np.where((ranks >= 0) & (days >= self._reference.first), days, -1)
+
+
+class Night:
+    """Arrays are (turbines, series). `size`, `scatter` and `limit` have the tests in front.
+
+    `days` are the places of the latest scored days, and `deviations` their values less `normal`. A day counts
+    as normal if it came before a repair, or before the end of an earlier case.
+    `widening` is how many times wider than usual the limits are, and `relearning` marks those just repaired.
+    """
+
+    def __init__(
+        self,
+        calendar: Calendar,
+        as_of: pd.Timestamp,
+        cases: Sequence[Case],
+        rescored_from: pd.Timestamp | None = None,
+    ) -> None:
+        evidence, settings = calendar.evidence, calendar.settings
+        self.evidence, self.settings, self.as_of = evidence, settings, as_of
+        self.series, self.log, end = evidence.series, logged(evidence, as_of), evidence.day_of(as_of)
+        self.window = slice(max(end - settings.window_days, 0), end)
+        self.renewals = renewals(evidence, self.window, cases)
+        past = reference_days(evidence, as_of, settings)
+        spells = unhealthy(evidence, self.log, cases, past.stop)
+        begun = [row for row in self.renewals if evidence.day_of(row.since) < past.stop]
+        self.reference = reference = calendar.reference(past, spells, begun)
+
+        self.normal = np.where(self.series.is_fixed, self.series.fixed_normal, reference.normal)
+        self.anchor = np.where(np.isnan(evidence.anchors), self.normal, evidence.anchors)
+        self.learned, self.relearning = reference.days.copy(), np.zeros(self.normal.shape, bool)
+        counted_from = np.zeros(self.normal.shape, int)
+        latest = {row.scope: row for row in self.renewals}
+        for row in self.renewals:
+            if row is latest[row.scope] and (since := evidence.day_of(row.since)) > self.window.start:
+                if settings.calibrated:
+                    self._renew(row, since)
+                np.maximum.at(counted_from, row.scope.cells(evidence), since)
+        for case in cases:
+            if case.cleared_at and case.kind != "icing" and case.clear_reason != "superseded":
+                np.maximum.at(counted_from, Scope.of(case).cells(evidence), evidence.day_of(case.cleared_at))
+
+        self.days = calendar.latest_days(end)
+        self.is_fresh = self.days[-1] >= min(evidence.day_of(rescored_from or as_of), end - 1)
+        counts, taken = self.days >= counted_from, np.maximum(self.days, 0)
+        recent = np.where(counts, np.take_along_axis(reference.values, taken, axis=0), np.nan)
+        self.deviations = recent - self.normal
+        from_normal, from_anchor = np.nan_to_num(self.deviations), np.nan_to_num(recent - self.anchor)
+        self.size = np.array(
+            [t.statistic((from_anchor if t is CREEP else from_normal)[-t.days :]) for t in TESTS]
+        )
+        self._set_limits(np.take_along_axis(evidence.novelty, taken, axis=0) * counts)
+
+    def is_logged(self, turbine_id: str | None, component: str | None, since: pd.Timestamp) -> bool:
+        """Say whether a failure or repair of the component has been logged at or after an instant."""
+        return any(event[:2] == (turbine_id, component) and event.start >= since for event in self.log)
+
+    def _renew(self, row: Baseline, since: int) -> None:
+        """Take the normal and the anchor from the days of this baseline alone."""
+        at, series = row.scope.cells(self.evidence), self.series
+        values = self.reference.values[since : self.window.stop, *at]
+        known, healthy = np.isfinite(values), self.reference.healthy[since:, *at]
+        # These first days need not wait out the gap: a repair, a person or a settled alarm vouches for them.
+        if row.reason == "repair":
+            used = (known.cumsum(axis=0) <= c.SETTLING_DAYS) & ~series.is_contrast[at[1]]
+        else:
+            used = known & (np.arange(len(values)) < self.evidence.day_of(row.set_at) - since)[:, None, None]
+        used[: len(healthy)] |= healthy
+        used &= known
+        normal, anchor = (
+            np.nan_to_num(robust.median(np.where(days, values, np.nan)))
+            for days in (used, used & (used.cumsum(axis=0) <= c.ANCHOR_DAYS))
+        )
+        self.learned[at], self.relearning[at] = used.sum(axis=0), False
+        if row.reason == "repair":
+            is_uncured = (
+                normal > self.settings.repair_step * series.resolution[at[1]]
+            ) & ~series.is_contrast[at[1]]
+            self.relearning[at] = is_uncured | (self.learned[at] < c.SETTLING_DAYS)
+            self.learned[at] = np.where(self.relearning[at], self.reference.days[at], self.learned[at])
+            # A part that runs cooler is no worse for going back to its healthy level, at any load.
+            before = slice(self.reference.first, min(since, len(self.reference.healthy)))
+            healthy_before = np.where(
+                self.reference.healthy[before, *at], self.reference.values[before, *at], np.nan
+            )
+            least = np.fmax(robust.median(healthy_before), 0)
+            is_pinned = (series.is_zero_when_sound | series.is_fixed)[at[1]]
+            is_held = self.relearning[at] | is_pinned
+            normal, anchor = (
+                np.maximum(np.where(is_held, 0, level), least * ~is_pinned) for level in (normal, anchor)
+            )
+        fixed = np.maximum(series.fixed_normal[at[1]], normal)
+        self.normal[at], self.anchor[at] = np.where(series.is_fixed[at[1]], fixed, normal), anchor
+
+    def _set_limits(self, novelty: FloatArray) -> None:
+        series, settings, reference = self.series, self.settings, self.reference
+        lengths = np.array([test.days for test in CALIBRATED])[:, None, None]
+        unfamiliarity = 1 + c.NOVELTY_WIDENING * np.array(
+            [novelty[-t.days :].mean(axis=0) for t in CALIBRATED]
+        )
+        # A scatter from few days may be too small, and a normal from few days may be off.
+        is_alone = series.is_shared & ~self.evidence.has_neighbours[:, None]
+        youth = np.hypot(1, np.where(is_alone, c.SEASON_DAYS, c.YOUNG_DAYS) / np.maximum(reference.days, 1))
+        widening = unfamiliarity * youth * np.sqrt(1 + lengths / np.maximum(self.learned, c.SETTLING_DAYS))
+        self.scatter, drift = reference.sigma * widening, TESTS.index(DRIFT)
+        # A stored anchor has strayed by as much as any other month.
+        self.scatter[TESTS.index(CREEP)] *= np.where(np.isfinite(self.evidence.anchors), np.sqrt(2), 1)
+        self.widening, self.unfamiliarity = widening[drift], unfamiliarity[drift]
+        limit = np.maximum(reference.multiple * self.scatter, series.resolution) / settings.sensitivity
+        limit = np.maximum(limit, self.relearning * settings.repair_step * series.resolution)
+        limit = np.where(self.relearning & series.is_contrast, np.nan, limit)
+        fixed = {c.HOTTEST: c.TRIP_MARGIN, c.VERDICT: (settings.abnormal_days - 0.5) / c.VERDICT_DAYS}
+        limits = [
+            np.where(series.measures == name, at, np.nan) + 0 * self.normal for name, at in fixed.items()
+        ]
+        self.limit = np.array([*np.minimum(limit, series.highest_limit), *limits])

@@ -1,0 +1,91 @@
+"""Each series' scatter on healthy days, of one day and over a statistic's window.
+
+Arrays of days are (days, turbines, series). They hold healthy days' deviations from normal, packed.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import robust
+from ...core.arrays import FloatArray, IntArray
+from ...core.turbine import WEEK
+from .. import constants as c
+from ..evidence.series import Catalogue
+from .statistics import Test, rolling
+
+
+class Scatter(NamedTuple):
+    """`sigma` is (turbines, series). `highest` has the folds in front: the highest that the statistic was in
+    each, in scatters as the other folds give them. That is how it would have looked on a day not yet seen.
+    """
+
+    sigma: FloatArray
+    highest: FloatArray
+
+
+def daily_scatter(
+    deviations: FloatArray, neighbours_median: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    """Return (1 + folds, turbines, series): the scatter of a single day, then that without each fold.
+
+    While a series has few weeks of its own, it leans on its neighbours'.
+    """
+    days = np.isfinite(deviations).sum(axis=0)
+    own = np.where(days >= c.LEARNING_DAYS, _root_mean_squares(deviations, _fold_edges(deviations)), np.nan)
+    return _leaning(own, days / WEEK, neighbours_median(own))
+
+
+def scatter_of(test: Test, deviations: FloatArray, daily: FloatArray, series: Catalogue) -> Scatter:
+    """Return the scatter of a test's statistic over its own window, in the series' unit.
+
+    Residuals wander, so a mean of n days is far less steady than n independent days would make it. One
+    series' few windows may have been calm by luck, so none counts as steadier, for its `daily` scatter, than
+    the farm's middle series.
+    """
+    days, statistic = (
+        np.isfinite(deviations).sum(axis=0),
+        rolling(test, deviations, max(test.days // WEEK, 1)),
+    )
+    edges = _fold_edges(statistic)
+    own = np.where(days >= 2 * test.days, _root_mean_squares(statistic, edges), np.nan)
+    # A window that is much of the history lies near that history's middle by force.
+    unforced = daily[0] * np.sqrt(np.maximum(1 - test.days / np.maximum(days, 1), 0))
+    usual = robust.median((own[0] / np.where(unforced > 0, unforced, np.nan))[:, series.votes].ravel())
+    prior = daily * np.nan_to_num(usual, nan=test.days**-c.WANDER)
+    sigma = with_rounding(_leaning(np.maximum(own, prior), days / test.days, prior), series.resolution)
+    size, place = (
+        np.where(series.is_two_sided, np.abs(statistic), statistic),
+        np.arange(len(statistic))[:, None, None],
+    )
+    highest = [
+        np.fmax.reduce(size, where=(first <= place) & (place < end), initial=np.nan)
+        for first, end in pairwise(edges)
+    ]
+    return Scatter(sigma[0], np.array(highest) / sigma[1:])
+
+
+def with_rounding(sigma: FloatArray, resolution: FloatArray) -> FloatArray:
+    """Add the error of a reading that is rounded to its resolution, which no averaging need remove."""
+    return np.hypot(sigma, resolution / np.sqrt(12))
+
+
+def _fold_edges(values: FloatArray) -> IntArray:
+    return np.arange(c.FOLDS + 1)[:, None, None] * np.isfinite(values).sum(axis=0) // c.FOLDS
+
+
+def _root_mean_squares(values: FloatArray, edges: IntArray) -> FloatArray:
+    """Return that of all the days, and then that with each fold left out."""
+    running = np.cumsum(np.r_[np.zeros((1, *values.shape[1:])), np.nan_to_num(values) ** 2], axis=0)
+    folds = np.diff(np.take_along_axis(running, edges, axis=0), axis=0), np.diff(edges, axis=0)
+    sums, counts = (v.sum(axis=0) - np.r_[0 * v[:1], v] for v in folds)
+    return np.sqrt(np.maximum(sums, 0) / np.where(counts > 0, counts, np.nan))
+
+
+def _leaning(own: FloatArray, windows: FloatArray, prior: FloatArray) -> FloatArray:
+    """Pool a scatter from so many windows with a prior one. Where either is NaN, the other stands."""
+    weight = windows / (windows + c.PRIOR_WINDOWS)
+    pooled = np.sqrt(weight * own**2 + (1 - weight) * prior**2)
+    return np.where(np.isnan(pooled), np.fmax(own, prior), pooled)

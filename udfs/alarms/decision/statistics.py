@@ -1,0 +1,62 @@
+"""The statistics that every series is put to. Days are on the first axis, and the latest is last."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import FloatArray, IntArray
+from .. import constants as c
+
+
+def median(days: FloatArray) -> FloatArray:
+    return trimmed_mean(days, (len(days) - 1) // 2)
+
+
+def trimmed_mean(days: FloatArray, trim: int = 2) -> FloatArray:
+    """Return the mean of all but the `trim` highest and the `trim` lowest days."""
+    ordered = np.array(np.moveaxis(days, 0, -1), order="C")
+    ordered.sort()
+    return ordered[..., trim : len(days) - trim].mean(axis=-1)
+
+
+def mean(days: FloatArray) -> FloatArray:
+    return days.mean(axis=0)
+
+
+class Test(NamedTuple):
+    """A statistic of a series' latest scored `days`, less its normal level or, for creep, its anchor."""
+
+    name: str
+    days: int
+    statistic: Callable[[FloatArray], FloatArray]
+
+
+JUMP = Test("jump", c.JUMP_DAYS, mean)
+DRIFT = Test("drift", c.DRIFT_DAYS, trimmed_mean)
+CREEP = Test("creep", c.CREEP_DAYS, median)
+CALIBRATED = (JUMP, DRIFT, CREEP)
+# These two have fixed limits.
+TRIP = Test("trip limit", c.JUMP_DAYS, median)
+OWN_RULE = Test("own rule", c.VERDICT_DAYS, mean)
+TESTS = (*CALIBRATED, TRIP, OWN_RULE)
+
+
+def rolling(test: Test, values: FloatArray, stride: int = 1) -> FloatArray:
+    """Return the statistic of every `stride`-th window of packed values; NaN where one is not full."""
+    if len(values) < test.days:
+        return values[:0]
+    windows = np.lib.stride_tricks.sliding_window_view(values, test.days, axis=0)[::stride]
+    return test.statistic(np.moveaxis(windows, -1, 0)) + 0 * windows[..., -1]
+
+
+def onset(days: FloatArray, slack: float) -> int:
+    """Return the day from which the sum of `days - slack` is highest: where Page's CUSUM last left zero."""
+    return len(days) - 1 - int(np.cumsum(np.nan_to_num(days - slack)[::-1]).argmax())
+
+
+def trend(days: IntArray, values: FloatArray) -> tuple[float, float]:
+    """Return the Theil-Sen slope of values on these day numbers, and its standard error."""
+    earlier, later = np.triu_indices(len(days), 1)
+    slope = float(np.median((values[later] - values[earlier]) / (days[later] - days[earlier])))
+    return slope, float(np.std(values - slope * days) / (np.std(days) * np.sqrt(len(days))))

@@ -1,0 +1,211 @@
+"""A farm's scores, laid out as the values of its series."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...core import measures, robust
+from ...core.arrays import FloatArray, IntArray
+from ...core.channels import Glossary
+from ...core.turbine import DAY, WEEK
+from .. import constants as c
+from ..operation.energy import Losses
+from ..operation.holds import Holds
+from ..operation.hours import Hours
+from ..operation.pairs import Pairs
+from ..settings import AlarmSettings
+from .hindcast import ANCHORED
+from .quality import Quality
+from .records import SCORE_COLUMNS, FarmRecords, Grid
+from .series import KINDS, OUTDOOR, Catalogue, Series, estimate
+from .views import common_part, siblings_of
+
+# These are in no row of `scores`: they take the other turbines' hours too.
+PAIRED = (measures.NEIGHBOUR_SHORTFALL, measures.WIND, measures.DIRECTION)
+
+
+class Evidence(Grid):
+    """`values` is (days, turbines, series), and NaN where a day was not scored.
+
+    `anchors` is (turbines, series): where the machine's first model would put zero, and NaN where no model
+    records that. `novelty` has the shape of `values`.
+    The `PAIRED` series are left empty, since a pair's usual ratio is part of each calibration.
+    """
+
+    def __init__(
+        self, records: FarmRecords, days: pd.DatetimeIndex, settings: AlarmSettings, glossary: Glossary
+    ) -> None:
+        super().__init__(records, days)
+        self.records, self.glossary, self.events = records, glossary, list(records.events.itertuples())
+        stored = records.baselines.drop(columns="farm_id", errors="ignore").astype(object)
+        self.baselines = stored.where(stored.notna(), None).to_dict("records")
+        self.quality = Quality(records.data_quality, self)
+        self.hours = Hours(records.profiles, days, self.turbines)
+        self.holds, self.pairs = Holds(self.hours), Pairs(self.hours, self.neighbours)
+        self.losses = Losses(self.hours, self.holds, records.price_per_mwh)
+        scores = records.scores.reindex(columns=["turbine_id", *SCORE_COLUMNS])
+        self.scores = {str(name): rows for name, rows in scores[scores["score"].notna()].groupby("detector")}
+        # Each is (1 + days, turbines): the anchor, which passes through the same views, and then the days.
+        self._found: dict[Series, FloatArray] = {}
+        self.temperatures = [s for s in self._signals(c.BASELINE_DETECTOR) if glossary[s].is_temperature]
+        self._add_estimates()
+        for detector in list(c.CALIBRATED_COLUMNS)[1:] if settings.calibrated else ():
+            self._add_detector(detector)
+        self._add_fixed_limits(settings)
+        outdoor = _unanchored(self.quality.outdoor)
+        self._found[OUTDOOR] = outdoor - self.neighbours_median(outdoor)
+
+        self.series = Catalogue(list(self._found), settings, glossary)
+        stacked = np.stack(list(self._found.values()), axis=2, dtype=np.float32)
+        self._found.clear()
+        self.anchors, self.values = np.where(self.series.is_zero_when_sound, 0, stacked[0]), stacked[1:]
+        self.is_scored = np.isfinite(self.values[..., self.series.votes]).sum(axis=(1, 2)) > 0
+        novelty = self.laid_out(c.BASELINE_DETECTOR, "novelty", self.temperatures)
+        # The power curve learned from the same days as the temperatures did, and has seen no more.
+        padded = np.nan_to_num(np.concatenate([novelty, robust.median(novelty, axis=2)[..., None]], axis=2))
+        self.novelty = padded[..., pd.Index(self.temperatures).get_indexer(self.series.signals)]
+        for place, turbine in enumerate(self.turbines):
+            # The models of earlier releases, known by this, gave the residuals of their own training days.
+            past = records.hindcasts.get((turbine, c.BASELINE_DETECTOR))
+            self.novelty[:, place] += c.IN_SAMPLE_NOVELTY * bool(past and c.STANDSTILL not in past.columns)
+
+    def note(self, signal: str, turbine: int, days: IntArray) -> str | None:
+        """Return a measure's note on the last of these days that has one."""
+        notes = (
+            self._notes.get((self.days[day], self.turbines[turbine], signal)) for day in days[days >= 0][::-1]
+        )
+        return next(filter(None, notes), None)
+
+    def unit_of(self, series: Series) -> str:
+        channel = self.glossary[series.signal]
+        if series.measure == c.VERDICT:
+            return "abnormal"
+        return "K" if channel.is_temperature and series.measure != c.HOTTEST else channel.unit
+
+    def agreeing(self, component: str | None, turbine: int, window: slice) -> set[str]:
+        """Return the detectors whose own rule has lately flagged the component."""
+        first, last = self.days[window][-WEEK:][[0, -1]]
+        flagged = self._flagged.get((self.turbines[turbine], component), ())
+        counts = Counter(detector for detector, day in flagged if first <= day <= last)
+        return {detector for detector, days in counts.items() if days >= c.AGREEING_DAYS}
+
+    @cached_property
+    def _notes(self) -> dict[tuple[pd.Timestamp, str, str], str]:
+        noted = [rows.dropna(subset="note") for n, rows in self.scores.items() if n in c.OPERATING_DETECTORS]
+        return {
+            (row.day, row.turbine_id, row.signal): row.note for rows in noted for row in rows.itertuples()
+        }
+
+    @cached_property
+    def _flagged(self) -> dict[tuple[str, str | None], set[tuple[str, pd.Timestamp]]]:
+        flagged = defaultdict(set)
+        for detector, rows in self.scores.items():
+            abnormal = rows.loc[rows[c.VERDICT].eq(True), ["turbine_id", "signal", "day"]]
+            for turbine, signal, day in abnormal.itertuples(index=False):
+                flagged[turbine, self.glossary[signal].component].add((detector, day))
+        return flagged
+
+    def laid_out(self, detector: str, column: str, signals: Sequence[str]) -> FloatArray:
+        """Return (days, turbines, signals) of a column of `scores`."""
+        if (rows := self.scores.get(detector)) is None:
+            return np.full((len(self.days), len(self.turbines), len(signals)), np.nan, np.float32)
+        return self.lay_out(rows, rows["signal"], signals, rows[column])
+
+    def _signals(self, detector: str) -> list[str]:
+        names = set(self.scores[detector]["signal"].unique()) if detector in self.scores else set()
+        pasts = (past for (_, name), past in self.records.hindcasts.items() if name == detector)
+        return self.glossary.ordered(names.union(*(rows for past in pasts for rows in past.columns.values())))
+
+    def _by_present_models(self, detector: str, column: str, signals: Sequence[str]) -> FloatArray:
+        """Return a column with its anchors. Days that an older model scored come from the hindcast."""
+        cube = _unanchored(self.laid_out(detector, column, signals))
+        rows = self.scores.get(
+            detector, self.records.scores[:0].reindex(columns=["turbine_id", *SCORE_COLUMNS])
+        )
+        first_scored = rows.groupby(["turbine_id", "trained_at"])["day"].min()
+        for place, turbine in enumerate(self.turbines):
+            past = self.records.hindcasts.get((turbine, detector))
+            if past and column in past.columns:
+                # Late or corrected days have been scored again since the hindcast was made.
+                stale = self.days[self.days < first_scored.get((turbine, past.trained_at), past.trained_at)]
+                stale = stale[stale < past.trained_at]
+                values = past.columns[column].reindex(stale, columns=signals)
+                is_usable = self.quality.usable[: len(stale), place, None] > 0
+                cube[1 : 1 + len(stale), place] = np.where(is_usable, values, np.nan)
+                if detector == c.BASELINE_DETECTOR and column in ANCHORED:
+                    cube[0, place] = [-past.drift.get(column, {}).get(signal, 0.0) for signal in signals]
+        return cube
+
+    def _shared(self, cube: FloatArray, signals: Sequence[str]) -> FloatArray:
+        """Return the neighbours' common part. A repaired one speaks only on its model's side of that."""
+        witnesses, components = cube.copy(), np.array([self.glossary[name].component for name in signals])
+        for event in self.events:
+            if (turbine := self.position.get(event.turbine_id)) is not None:
+                past = self.records.hindcasts.get((event.turbine_id, c.BASELINE_DETECTOR))
+                is_learned = past is not None and event.started_at < past.trained_at
+                days = self.days <= event.started_at if is_learned else self.days + DAY > event.started_at
+                repaired = (components == event.component) | pd.isna(event.component)
+                witnesses[1:, turbine][np.ix_(days, repaired)] = np.nan
+        return common_part(cube, self.of_neighbours(witnesses))
+
+    def _add_estimates(self) -> None:
+        names = self.temperatures
+        cubes = {
+            column: self._by_present_models(c.BASELINE_DETECTOR, column, names)
+            for column in c.CALIBRATED_COLUMNS[c.BASELINE_DETECTOR]
+        }
+        cubes[c.PEAK] -= np.maximum(cubes[c.LEVEL], 0)
+        shared = {column: self._shared(cubes[column], names) for column in ANCHORED}
+        for place, signal in enumerate(names):
+            self._found[estimate(signal, c.LEVEL, "farm")] = shared[c.LEVEL][..., place]
+            for column in shared if self.glossary[signal].component else [c.LEVEL]:
+                self._found[estimate(signal, column)] = cubes[column][..., place] - shared[column][..., place]
+            if self.glossary[signal].component:
+                self._found[estimate(signal, c.PEAK)] = cubes[c.PEAK][..., place]
+            if siblings := [names.index(name) for name in siblings_of(signal, names, self.glossary)]:
+                for column in (c.LEVEL, c.HIGH_LOAD, c.LOW_LOAD, c.STANDSTILL):
+                    own, others = cubes[column][..., place], [cubes[column][..., n] for n in siblings]
+                    # A temperature at rest is no residual, so zero is no vote for it.
+                    middle = robust.median_of_few(others)
+                    if column != c.STANDSTILL:
+                        middle = np.where(np.isnan(middle), np.nan, common_part(own, others))
+                    self._found[estimate(signal, column, "siblings")] = own - middle
+
+    def _add_detector(self, detector: str) -> None:
+        (column,), names = c.CALIBRATED_COLUMNS[detector], self._signals(detector)
+        names = self.glossary.monitored(names) + [name for name in names if measures.kind_of(name) in KINDS]
+        cube = self._by_present_models(detector, column, names)
+        if measures.UNMAPPED_CODES in names:
+            # A component has a row for its codes only on the days that it has any.
+            codes = [measures.kind_of(name) == "codes" for name in names]
+            cube[..., codes] = np.fmax(
+                cube[..., codes], 0 * cube[..., [names.index(measures.UNMAPPED_CODES)]]
+            )
+        shared = self._shared(cube, names)
+        for place, series in enumerate(Series(detector, name, column) for name in names):
+            self._found[series] = cube[..., place] - shared[..., place] * series.kind.shared
+        if detector == c.CURVE_DETECTOR and len(self.records.profiles):
+            derating = _unanchored(self.holds.share)
+            self._found[Series(detector, measures.DERATING, column)] = derating
+            self._found |= {Series(detector, name, column): derating * np.nan for name in PAIRED}
+
+    def _add_fixed_limits(self, settings: AlarmSettings) -> None:
+        """Add the trip limits, and the verdicts on whatever has no calibrated series."""
+        limited = [name for name in self.temperatures if self.glossary[name].trip_limit is not None]
+        hottest = _unanchored(self.laid_out(c.BASELINE_DETECTOR, c.HOTTEST, limited))
+        self._found |= {estimate(name, c.HOTTEST): hottest[..., n] for n, name in enumerate(limited)}
+        for voter in dict.fromkeys(settings.voters):
+            names = [n for n in self._signals(voter) if self.glossary[n].component and n != measures.ICING]
+            if settings.calibrated and voter in c.CALIBRATED_COLUMNS:
+                names = [n for n in names if voter == c.BASELINE_DETECTOR and n not in self.temperatures]
+            verdicts = _unanchored(self.laid_out(voter, c.VERDICT, names))
+            if settings.calibrated:
+                verdicts -= np.floor(common_part(verdicts, self.of_neighbours(verdicts)))
+            self._found |= {Series(voter, name, c.VERDICT): verdicts[..., n] for n, name in enumerate(names)}
+
+
+def _unanchored(days: FloatArray) -> FloatArray:
+    return np.concatenate([np.full_like(days[:1], np.nan), days])

@@ -1,1 +1,0 @@
-"""What a farm's alarms are judged on, and its layout as arrays."""

@@ -1,0 +1,109 @@
+"""The rows of `evidence`, and of the two tables of deviations that are drawn from the same figures."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...core import measures
+from ...core.arrays import FloatArray
+from ...core.turbine import DAY
+from .. import constants as c
+from ..decision.night import Night
+from ..decision.statistics import CALIBRATED, DRIFT, TESTS
+from ..evidence.gathering import Evidence
+from ..evidence.series import View, estimate
+
+
+class DailyRows:
+    """Gathers the last day of each night that it is given."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence, self._series = evidence, evidence.series
+        self._days: list[pd.Timestamp] = []
+        self._nights: list[dict[str, FloatArray]] = []
+
+    def add(self, night: Night) -> None:
+        figures = {
+            "value": night.reference.values[night.window.stop - 1],
+            "normal": night.normal,
+            "anchor": night.anchor,
+            "scatter": night.reference.daily,
+            "drift_scatter": night.scatter[TESTS.index(DRIFT)],
+        }
+        for test, size, limit in zip(CALIBRATED, night.size, night.limit, strict=False):
+            figures |= {test.name: size, f"{test.name}_limit": limit}
+        self._days.append(night.as_of - DAY)
+        self._nights.append({name: values.astype(np.float32) for name, values in figures.items()})
+
+    @cached_property
+    def _figures(self) -> dict[str, FloatArray]:
+        """Each is (days, turbines, series)."""
+        return {name: np.array([night[name] for night in self._nights]) for name in self._nights[0]}
+
+    @cached_property
+    def _deviation(self) -> FloatArray:
+        return self._figures["value"] - self._figures["normal"]
+
+    @cached_property
+    def _ratio(self) -> FloatArray:
+        size = np.where(self._series.is_two_sided, np.abs(self._deviation), self._deviation)
+        return size / self._figures["drift_limit"]
+
+    def evidence(self) -> pd.DataFrame:
+        series, figures = self._series, self._figures
+        figures = {n: np.where(series.is_fixed & (n != "value"), np.nan, v) for n, v in figures.items()}
+        return self._rows(
+            list(range(len(series))),
+            figures,
+            detector=[one.detector for one in series],
+            measure=list(series.measures),
+            view=[one.view for one in series],
+            unit=[self._evidence.unit_of(one) for one in series],
+        )
+
+    def deviations(self) -> pd.DataFrame:
+        series, signals = self._series, self._evidence.temperatures
+
+        def places(view: View) -> list[int]:
+            return [series.place.get(estimate(signal, c.LEVEL, view), -1) for signal in signals]
+
+        own, nearby, apart = (
+            np.where(np.array(at) < 0, np.nan, self._deviation[..., at])
+            for at in (places("own"), places("farm"), places("siblings"))
+        )
+        is_tested = ~series.is_of_farm & ~series.is_witness
+        ratio = np.full(own.shape, np.nan)
+        for n, signal in enumerate(signals):
+            ratio[..., n] = np.fmax.reduce(self._ratio[..., is_tested & (series.signals == signal)], axis=2)
+        figures = {
+            "deviation": own + nearby,
+            "neighbour_deviation": np.where(self._evidence.has_neighbours[:, None], nearby, np.nan),
+            "sibling_deviation": apart,
+            "threshold": self._figures["drift_limit"][..., places("own")],
+            "ratio": ratio,
+        }
+        return self._rows(places("own"), figures)
+
+    def operating_deviations(self) -> pd.DataFrame:
+        series = self._series
+        at = [n for n, one in enumerate(series) if measures.kind_of(one.signal) and not one.has_fixed_limit]
+        figures = {name: self._figures[name][..., at] for name in ("value", "normal")}
+        figures |= {"threshold": self._figures["drift_limit"][..., at], "ratio": self._ratio[..., at]}
+        return self._rows(at, figures, unit=[self._evidence.unit_of(series[n]) for n in at])
+
+    def _rows(self, places: list[int], figures: dict[str, FloatArray], **labels: list[str]) -> pd.DataFrame:
+        """Return a row wherever the first of the figures is known. They and the labels follow `places`."""
+        day, turbine, column = at = np.nonzero(np.isfinite(next(iter(figures.values()))))
+        names = {
+            "signal": self._series.signals[places],
+            "component": self._series.components[places],
+        } | labels
+        return pd.DataFrame(
+            {
+                "turbine_id": np.array(self._evidence.turbines, object)[turbine],
+                "day": pd.DatetimeIndex(self._days)[day],
+                **{name: np.array(values, object)[column] for name, values in names.items()},
+                **{name: values[at].astype(float).round(3) for name, values in figures.items()},
+            }
+        )
