@@ -94,17 +94,13 @@ def logged(evidence: Evidence, night: pd.Timestamp) -> list[Logged]:
 def renewals(evidence: Evidence, window: slice, cases: Sequence[Case]) -> list[Baseline]:
     """Return the baselines that repairs and cases had set by the window's end, the oldest first.
 
-    Stored rows stand for the cases that are no longer read, and for repairs too old to be looked at again.
+    Stored rows stand for the cases that are no longer read.
     """
     known, night = {case.case_id for case in cases}, evidence.days[window.stop - 1] + DAY
-    settled = evidence.days[window.start + c.CREEP_DAYS]
-    stored = [
-        row
-        for row in (Baseline(**row) for row in evidence.baselines if row["reason"] != "first_data")
-        if (row.case_id not in known and row.set_at < night if row.case_id else row.set_at <= settled)
-    ]
-    rows = [*stored, *_repairs(evidence, night, settled), *filter(None, map(_set_by, cases))]
-    return sorted(set(rows), key=lambda row: (row.since, row.reason, str(row.scope)))
+    stored = [Baseline(**row) for row in evidence.baselines if row["reason"] != "first_data"]
+    older = [row for row in stored if row.case_id and row.case_id not in known and row.set_at < night]
+    rows = {*older, *_repairs(evidence, window, stored), *filter(None, map(_set_by, cases))}
+    return sorted(rows, key=lambda row: (row.since, row.reason, str(row.scope)))
 
 
 def _set_by(case: Case) -> Baseline | None:
@@ -115,18 +111,27 @@ def _set_by(case: Case) -> Baseline | None:
     return Baseline(*Scope.of(case), since, reason, case.cleared_at, case.case_id, case.deviation)
 
 
-def _repairs(evidence: Evidence, night: pd.Timestamp, settled: pd.Timestamp) -> Iterator[Baseline]:
+def _repairs(evidence: Evidence, window: slice, stored: Sequence[Baseline]) -> Iterator[Baseline]:
     """A repair that names no component renews those whose level changed with it."""
     series, day = evidence.series, evidence.day_of
-    for event in logged(evidence, night):
+    for event in logged(evidence, evidence.days[window.stop - 1] + DAY):
         since, set_at = event.end.floor("D") + DAY, event.start.floor("D") + DAY
-        changed = [event.component] if event.component else []
-        for component in series.all_components if not changed and set_at > settled else ():
-            levels = series.votes & (series.components == component) & ~series.is_fixed
-            days = evidence.values[: day(night), evidence.position[event.turbine_id], levels]
-            before, after = days[day(set_at - c.CREEP_DAYS * DAY) : day(event.start)], days[day(since) :]
-            changed += [component] * bool(has_stepped(before, after[: c.CREEP_DAYS]).any())
-        yield from (Baseline(event.turbine_id, name, None, since, "repair", set_at) for name in changed)
+        row = Baseline(event.turbine_id, event.component, None, since, "repair", set_at)
+        if event.component:
+            yield row
+        elif day(set_at) <= window.start + c.CREEP_DAYS:
+            # The days before it are no longer read, so what was found then stands.
+            yield from (old for old in stored if old._replace(component=None) == row)
+        else:
+            days = evidence.values[: window.stop, evidence.position[event.turbine_id]]
+            before, after = (
+                days[day(set_at) - c.CREEP_DAYS : day(event.start)],
+                days[day(since) :][: c.CREEP_DAYS],
+            )
+            for component in series.all_components:
+                levels = series.votes & (series.components == component) & ~series.is_fixed
+                if has_stepped(before[:, levels], after[:, levels]).any():
+                    yield row._replace(component=component)
 
 
 def first_data(evidence: Evidence, night: pd.Timestamp) -> list[Baseline]:
