@@ -27,13 +27,14 @@ class Calendar:
         if (grounds := (days, spells, begun)) != self._grounds:
             self._grounds, self._reference = grounds, Reference(self.evidence, *grounds, self.settings)
             known = np.isfinite(self._reference.values)
-            self._order, self._count = np.argsort(~known, axis=0, kind="stable"), known.cumsum(axis=0)
+            self._order = np.argsort(~known, axis=0, kind="stable").astype(np.int16)
+            self._count = known.cumsum(axis=0, dtype=np.int16)
         return self._reference
 
     def latest_days(self, end: int) -> IntArray:
         """Return (`CREEP_DAYS`, turbines, series): the places of each one's last scored days, or -1."""
         ranks = self._count[end - 1] + np.arange(-c.CREEP_DAYS, 0)[:, None, None]
-        days = np.take_along_axis(self._order, np.maximum(ranks, 0), axis=0)
+        days = np.take_along_axis(self._order, np.maximum(ranks, 0), axis=0).astype(int)
         return np.where((ranks >= 0) & (days >= self._reference.first), days, -1)
 
 

@@ -78,7 +78,8 @@ def _fold_edges(values: FloatArray) -> IntArray:
 
 def _root_mean_squares(values: FloatArray, edges: IntArray) -> FloatArray:
     """Return that of all the days, and then that with each fold left out."""
-    running = np.cumsum(np.r_[np.zeros((1, *values.shape[1:])), np.nan_to_num(values) ** 2], axis=0)
+    running = np.zeros((1 + len(values), *values.shape[1:]))
+    np.cumsum(np.nan_to_num(values) ** 2, axis=0, dtype=float, out=running[1:])
     folds = np.diff(np.take_along_axis(running, edges, axis=0), axis=0), np.diff(edges, axis=0)
     sums, counts = (v.sum(axis=0) - np.r_[0 * v[:1], v] for v in folds)
     return np.sqrt(np.maximum(sums, 0) / np.where(counts > 0, counts, np.nan))

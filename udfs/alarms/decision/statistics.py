@@ -47,7 +47,9 @@ def rolling(test: Test, values: FloatArray, stride: int = 1) -> FloatArray:
     if len(values) < test.days:
         return values[:0]
     windows = np.lib.stride_tricks.sliding_window_view(values, test.days, axis=0)[::stride]
-    return test.statistic(np.moveaxis(windows, -1, 0)) + 0 * windows[..., -1]
+    # Sorting copies each day once for every window that holds it, so a few windows go at a time.
+    parts = np.array_split(windows, min(test.days, len(windows)))
+    return np.concatenate([test.statistic(np.moveaxis(part, -1, 0)) for part in parts]) + 0 * windows[..., -1]
 
 
 def onset(days: FloatArray, slack: float) -> int:
