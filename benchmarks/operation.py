@@ -44,7 +44,7 @@ def by_fault(folder: str) -> pd.DataFrame:
 
 
 def main() -> None:
-    for folder in BENCHES:
+    for folder in (name for name in BENCHES if name.startswith("faults")):
         alarms, faults = stored(folder, "alarms"), by_fault(folder)
         print_table(folder, kinds_found(folder, alarms).filter(KINDS, axis=0))
         print(f"\nMedian days: {faults['days'].median()}.")

@@ -58,7 +58,7 @@ def replayed(story, copy_of, tmp_path_factory):
     [
         ("models", "trained_at <= @night"),
         ("case_history", "as_of <= @night"),
-        *((name, "day < @night") for name in ("data_quality", "scores", "deviations", "turbine_health")),
+        *((name, "day < @night") for name in ("data_quality", "scores", "evidence", "turbine_health")),
     ],
 )
 def test_it_agrees_with_real_nights_whatever_came_later(replayed, story, name, known):
@@ -78,7 +78,10 @@ def in_process(replayed, tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["models", "scores", "deviations", "alarms", "turbine_health", "incidents"])
+@pytest.mark.parametrize(
+    "name",
+    ["models", "scores", "evidence", "baselines", "deviations", "alarms", "turbine_health", "incidents"],
+)
 def test_the_backtest_on_frames_gives_the_same_rows(replayed, in_process, name):
     ours = getattr(in_process, name).drop(columns="cpu_seconds", errors="ignore")
     theirs = rows(replayed[0], "backtest_incidents" if name == "incidents" else name, "farm_id == 'sim01'")

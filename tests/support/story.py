@@ -25,7 +25,7 @@ SETTINGS = (
 
 
 def story_rows(start, end):
-    rows = raw_rows(farm(5, end, [fault("T02", "gearbox_cooling", FIRST, 80, size=0.7, growth=0)]))
+    rows = raw_rows(farm(5, end, [fault("T02", "gearbox_cooling", FIRST, 80, size=1.4, growth=0)]))
     rows = rows[(rows["turbine_id"] != "T04") | (rows["ts"] >= day(37))].copy()
     rows.loc[rows["turbine_id"] == "T05", list(CHANNELS)] = np.nan
     rows = pd.concat([rows, rows[rows["turbine_id"] == "T01"].assign(farm_id=LONE_FARM)])

@@ -13,6 +13,7 @@ from ...core.arrays import BoolArray, FloatArray
 from .. import constants as c
 from ..cases import Case
 from ..evidence.series import OUTDOOR, estimate
+from ..evidence.views import common_part
 from .baselines import Scope
 from .night import Night
 from .statistics import CALIBRATED, CREEP
@@ -90,6 +91,15 @@ def excused(night: Night, offsets: dict[tuple[int, str], float], notices: Sequen
     return total / c.PROOF_SHARE
 
 
+def farm_wide(night: Night) -> FloatArray:
+    """Return (tests, turbines, series): what the neighbours clearly share of a rise in a contrast.
+
+    The siblings' view and bursts have no neighbours' part taken off, which would add to their scatter.
+    """
+    shared = common_part(night.size, night.evidence.of_neighbours(night.size))
+    return np.where(night.series.is_contrast & (shared > c.QUIET_RATIO * night.limit), shared, 0)
+
+
 def has_its_effect(night: Night, turbine: int, witness: int) -> bool:
     """Say whether an instrument's difference from its neighbours' shows in what is estimated from it.
 
@@ -106,7 +116,8 @@ def undecided(night: Night) -> BoolArray:
     """Mark (tests, turbines, series) where an instrument's error on the same days would account for most.
 
     A few days may not prove that error, so the test waits until the instrument has its notice, or is cleared.
-    A jump also waits for a day on which the instrument can be checked, if it ever can.
+    Short of a month, the check is given the benefit of one standard error. A jump also waits for a day on
+    which the instrument can be checked, if it ever can.
     """
     series, waits = night.series, np.zeros(night.size.shape, bool)
     waits[: CALIBRATED.index(CREEP), :, series.is_slow] = True
@@ -118,11 +129,14 @@ def undecided(night: Night) -> BoolArray:
             read = (
                 night.reference.values[night.days[..., moved], turbines, witness] - night.normal[:, [witness]]
             )
+            is_checkable = night.days[-1][:, [witness]] >= max(night.window.stop - c.CREEP_DAYS, 0)
             # On a day with no check, the latest one stands in.
             errors = gain * np.nan_to_num(np.where(np.isnan(read), night.deviations[-1][:, [witness]], read))
+            noise = abs(gain) * np.nan_to_num(night.reference.daily[:, [witness]]) * is_checkable
             found = np.maximum(np.nan_to_num(night.deviations[..., moved]), 0)
             for n, test in enumerate(CALIBRATED):
-                waits[n][:, moved] = (found * (2 * errors - found))[-test.days :].sum(axis=0) > 0
-            is_checkable = night.days[-1][:, [witness]] >= max(night.window.stop - c.CREEP_DAYS, 0)
+                days, doubt = found[-test.days :], noise * (test is not CREEP)
+                explained = (days * errors[-test.days :]).sum(axis=0) + doubt * np.linalg.norm(days, axis=0)
+                waits[n][:, moved] |= 2 * explained > (days**2).sum(axis=0)
             waits[0][:, moved] |= is_checkable & np.isnan(read[1 - c.JUMP_DAYS :]).all(axis=0)
     return waits

@@ -9,7 +9,7 @@ from .. import constants as c
 from ..cases import Case, Kind
 from ..evidence.series import estimate
 from .baselines import Scope
-from .explanations import excused, has_its_effect, sensor_offsets, undecided
+from .explanations import excused, farm_wide, has_its_effect, sensor_offsets, undecided
 from .night import Night
 from .statistics import CALIBRATED, DRIFT, JUMP, TESTS
 
@@ -47,7 +47,9 @@ class Findings:
             night.deviations[-c.QUIET_DAYS :] + np.maximum(night.normal - night.anchor, 0) * ~series.is_fixed
         )
         self.week = week.mean(axis=0)
-        self.ratios = np.minimum(self.share(night.size) / night.limit, np.where(undecided(night), 1, np.inf))
+        self.ratios = np.minimum(
+            self.share(night.size - farm_wide(night)) / night.limit, np.where(undecided(night), 1, np.inf)
+        )
         self.is_loud = (self.share(self.week) > c.QUIET_RATIO * self.lowest) | (
             self.ratios[TESTS.index(JUMP)] > 1
         )

@@ -123,8 +123,9 @@ def test_weather_that_the_neighbours_share_does_not_hide_a_fault():
     assert case[1:3] == ("A", "hydraulics") and case[3] <= 127
 
 
-def test_a_sudden_large_shift_of_the_whole_farm_accuses_nobody():
-    assert {case[0] for case in Story().heat("ABCD", GEARBOX, 25, 120).cases()} == {"farm_shift"}
+@pytest.mark.parametrize("signals", [GEARBOX, GEARBOX[1:]], ids=["component", "one sensor"])
+def test_a_sudden_large_shift_of_the_whole_farm_accuses_nobody(signals):
+    assert {case[0] for case in Story(days=145).heat("ABCD", signals, 25, 120).cases()} == {"farm_shift"}
 
 
 def test_a_fault_shows_through_a_warm_season():
