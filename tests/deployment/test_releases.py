@@ -4,6 +4,7 @@ import pkgutil
 import re
 import subprocess
 import sys
+from inspect import ismodule
 from pathlib import Path
 
 import pandas as pd
@@ -136,7 +137,8 @@ def test_what_its_docs_and_examples_import_still_imports(source):
         "rotorwatch.jobs.simulate.simulate",
         "rotorwatch.udfs.simulation.Disturbance",
     } <= names
-    assert [name for name in names if not callable(pkgutil.resolve_name(name))] == []
+    found = {name: pkgutil.resolve_name(name) for name in names}
+    assert [name for name, thing in found.items() if not (callable(thing) or ismodule(thing))] == []
 
 
 def test_its_simulator_example_still_runs(source):
