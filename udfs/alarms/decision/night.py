@@ -143,7 +143,9 @@ class Night:
         # A stored anchor has strayed by as much as any other month.
         self.scatter[TESTS.index(CREEP)] *= np.where(np.isfinite(self.evidence.anchors), np.sqrt(2), 1)
         self.widening, self.unfamiliarity = widening[drift], unfamiliarity[drift]
-        limit = np.maximum(reference.multiple * self.scatter, series.resolution) / settings.sensitivity
+        # Weeks of a temperature resolve less than one reading does. A count or a share does not.
+        least = series.resolution * ~series.is_in_kelvin
+        limit = np.maximum(reference.multiple * self.scatter, least) / settings.sensitivity
         limit = np.maximum(limit, self.relearning * settings.repair_step * series.resolution)
         limit = np.where(self.relearning & series.is_contrast, np.nan, limit)
         fixed = {c.HOTTEST: c.TRIP_MARGIN, c.VERDICT: (settings.abnormal_days - 0.5) / c.VERDICT_DAYS}

@@ -57,7 +57,7 @@ class Reference:
         daily = daily_scatter(deviations, evidence.neighbours_median)
         found = [scatter_of(test, deviations, daily, series) for test in CALIBRATED]
         self.daily, self.sigma = (
-            with_rounding(daily[0], series.resolution),
+            with_rounding(daily[0], daily[0], series),
             np.array([s.sigma for s in found]),
         )
         history = History(series, [s.highest for s in found], self.days, len(spells))

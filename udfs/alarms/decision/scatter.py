@@ -55,7 +55,7 @@ def scatter_of(test: Test, deviations: FloatArray, daily: FloatArray, series: Ca
     unforced = daily[0] * np.sqrt(np.maximum(1 - test.days / np.maximum(days, 1), 0))
     usual = robust.median((own[0] / np.where(unforced > 0, unforced, np.nan))[:, series.votes].ravel())
     prior = daily * np.nan_to_num(usual, nan=test.days**-c.WANDER)
-    sigma = with_rounding(_leaning(np.maximum(own, prior), days / test.days, prior), series.resolution)
+    sigma = with_rounding(_leaning(np.maximum(own, prior), days / test.days, prior), daily, series)
     size, place = (
         np.where(series.is_two_sided, np.abs(statistic), statistic),
         np.arange(len(statistic))[:, None, None],
@@ -67,9 +67,13 @@ def scatter_of(test: Test, deviations: FloatArray, daily: FloatArray, series: Ca
     return Scatter(sigma[0], np.array(highest) / sigma[1:])
 
 
-def with_rounding(sigma: FloatArray, resolution: FloatArray) -> FloatArray:
-    """Add the error of a reading that is rounded to its resolution, which no averaging need remove."""
-    return np.hypot(sigma, resolution / np.sqrt(12))
+def with_rounding(sigma: FloatArray, daily: FloatArray, series: Catalogue) -> FloatArray:
+    """Add the error of a figure that is rounded to its resolution.
+
+    A temperature's averages out as far as its `daily` scatter spans the resolution.
+    """
+    spanned = np.where(series.is_in_kelvin, np.fmin(daily, series.resolution), 0)
+    return np.sqrt(sigma**2 + (series.resolution**2 - spanned**2) / 12)
 
 
 def _fold_edges(values: FloatArray) -> IntArray:
