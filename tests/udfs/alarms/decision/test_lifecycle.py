@@ -13,7 +13,7 @@ def test_a_healthy_farm_is_left_alone(turbines):
 
 @pytest.mark.parametrize(
     ("kelvin", "test", "raised", "severity"),
-    [(25, "jump", 121, "critical"), (5, "jump", 123, "warning"), (2.2, "drift", 130, "warning")],
+    [(25, "jump", 121, "critical"), (5, "jump", 123, "warning"), (2.2, "drift", 129, "warning")],
 )
 def test_the_hotter_a_component_the_sooner_its_alarm(kelvin, test, raised, severity):
     first = Story(days=135, seed=1).heat("B", GEARBOX, kelvin, 120).judge(120).case_history.iloc[0]

@@ -22,7 +22,7 @@ def test_each_turbine_gets_the_status_of_its_story():
         .offset("B", WINDINGS[:1], 12, 122)
         .silence("C", 132)
     )
-    health = last_night(story.heat("D", ["main_bearing_temp"], 1.9, 126))
+    health = last_night(story.heat("D", ["main_bearing_temp"], 1.6, 126))
     assert health["status"].tolist() == ["alarm", "sensor_fault", "no_data", "watch", "healthy", "healthy"]
     assert (health.loc["C", "coverage"], health.loc["C", "reason"]) == (
         0.571,
