@@ -12,8 +12,8 @@ from .. import constants as c
 from ..evidence.series import Catalogue
 from .statistics import CALIBRATED, Test
 
-_QUANTILES = np.array([0.5, 0.95])  # of the maxima, through which Gumbel's line is drawn
-_FEWEST_MAXIMA = 10  # for the upper of those to exist
+_UPPER_QUANTILE = 0.95  # of the maxima. Gumbel's line is drawn through it and their median
+_FEWEST_MAXIMA = 10  # for a line to be drawn, and above any higher quantile that it goes through
 
 
 class Tail(NamedTuple):
@@ -33,8 +33,10 @@ class Tail(NamedTuple):
         """
         if len(maxima) < _FEWEST_MAXIMA or not years:
             return cls(np.nan, np.nan)
-        low, high = np.quantile(maxima, _QUANTILES)
-        rates = (removed - len(maxima) * np.log(_QUANTILES)) / years
+        # A heavy tail bends the line, so the upper point lies as far out as there are maxima to place it.
+        quantiles = np.array([0.5, max(_UPPER_QUANTILE, 1 - _FEWEST_MAXIMA / len(maxima))])
+        low, high = np.quantile(maxima, quantiles)
+        rates = (removed - len(maxima) * np.log(quantiles)) / years
         slope = max((high - low) / np.log(rates[0] / rates[1]), 1e-3)
         return cls(low + slope * np.log(rates[0]), slope)
 

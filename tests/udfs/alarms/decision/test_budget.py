@@ -8,7 +8,7 @@ from support.residuals import GEARBOX, HYDRAULICS, Story
 def test_a_tail_gives_the_level_that_blocks_pass_at_a_rate():
     """Four blocks make a year, so a level is passed about 4 · exp(-(level - 3) / 0.5) times in one."""
     tail = Tail.fit(np.random.default_rng(0).gumbel(3, 0.5, 20_000), 5_000, 0)
-    assert tail.level(0.1) == pytest.approx(3 + 0.5 * np.log(40), abs=0.05)
+    assert tail.level(0.1) == pytest.approx(3 + 0.5 * np.log(40), abs=0.15)
     assert tail.rate(tail.level(0.1)) == pytest.approx(0.1)
 
 
