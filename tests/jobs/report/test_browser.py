@@ -85,7 +85,8 @@ def test_the_demo_ends_in_a_report_that_leads_from_the_ranking_to_the_evidence(
 
 def test_five_thousand_turbines_are_laid_out_a_hundred_at_a_time_and_all_are_filtered(frames, report, visit):
     by_status = {entry["status"]: entry for entry, _ in farm_pages(frames, EDITION)}
-    alarmed, healthy = by_status["alarm"], by_status["healthy"]
+    # A fleet past its first months has no note of caution on each line.
+    alarmed, healthy = by_status["alarm"], by_status["healthy"] | {"reason": None}
     both = alarmed | {
         "alarms": [*alarmed["alarms"], alarmed["alarms"][0] | {"component": "rotor", "severity": "warning"}]
     }
