@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import BoolArray, FloatArray, IntArray
+from .arrays import FloatArray
 
 
 def quantiles(values: FloatArray, levels: tuple[float, ...], axis: int = 0) -> list[FloatArray]:
@@ -42,10 +42,9 @@ def median_of_few(layers: Sequence[FloatArray]) -> FloatArray:
     return middle
 
 
-def packed(values: FloatArray, keep: BoolArray) -> tuple[FloatArray, IntArray]:
-    """Return each series' kept values moved up to the first days, NaN after them, and the days they had."""
-    order = np.argsort(~keep, axis=0, kind="stable")
-    return np.take_along_axis(np.where(keep, values, np.nan), order, axis=0), order
+def packed(values: FloatArray) -> FloatArray:
+    """Return each series' values moved up to the first days, with its NaNs after them."""
+    return np.take_along_axis(values, np.argsort(np.isnan(values), axis=0, kind="stable"), axis=0)
 
 
 def mean(values: FloatArray, axis: int = 0) -> FloatArray:

@@ -199,7 +199,7 @@ def _witnesses(findings: Findings, lead: Reading) -> list[str]:
         size_of(night.series.place.get(estimate(series.signal, c.LEVEL, view)))
         for view in ("own", "siblings", "farm")
     )
-    if (night.evidence.neighbours[lead.turbine] < 0).all():
+    if not night.evidence.has_neighbours[lead.turbine]:
         parts = ["no neighbours to compare with"]
         places = night.series.resting_on(OUTDOOR.signal)
         others = places[night.series.components[places] != night.series.components[lead.place]]

@@ -53,7 +53,7 @@ class Reference:
         values = np.where(self.healthy & ~series.is_fixed, self.values[: days.stop], np.nan)[days.start :]
         self.normal, self.days = np.nan_to_num(robust.median(values)), np.isfinite(values).sum(axis=0)
         deviations = _centred(values, self.normal, era[days.start :])
-        deviations = robust.packed(deviations, np.isfinite(deviations))[0][: self.days.max(initial=0)]
+        deviations = robust.packed(deviations)[: self.days.max(initial=0)]
         daily = daily_scatter(deviations, evidence.neighbours_median)
         found = [scatter_of(test, deviations, daily, series) for test in CALIBRATED]
         self.daily, self.sigma = (

@@ -106,8 +106,7 @@ def has_stepped(before: FloatArray, after: FloatArray) -> BoolArray:
 
     It may have, for all that is known, until that week has been scored.
     """
-    (before, _), (after, _) = (robust.packed(days, np.isfinite(days)) for days in (before[::-1], after))
-    before, after = before[:CREEP_DAYS], after[:SETTLING_DAYS]
+    before, after = robust.packed(before[::-1])[:CREEP_DAYS], robust.packed(after)[:SETTLING_DAYS]
     low, middle, high = robust.quantiles(before, (0.16, 0.5, 0.84))
     is_apart = np.abs(robust.median(after) - middle) > np.maximum(CLEAR_SCATTERS * (high - low) / 2, 1)
     return is_apart | (np.isfinite(after).sum(axis=0).max(initial=0) < SETTLING_DAYS)
