@@ -94,5 +94,8 @@ def test_the_backtest_notebook_chooses_the_sensitivity_that_warns_and_reports_it
 
 @pytest.mark.slow
 def test_the_frames_notebook_ends_in_the_simulated_faults_alarm(run):
-    (line,) = (line for line in run("4-frames", SETTINGS=list(QUICK)).splitlines() if ", raised " in line)
+    lines = [line for line in run("4-frames", SETTINGS=list(QUICK)).splitlines() if ", raised " in line]
+    (line,) = (line for line in lines if line.startswith("T02 "))
     assert line.startswith("T02 gearbox, raised 2024-03-") and "K above expected" in line
+    # The budget allows these turbines 0.2 false alarms in these days, so one may come and two should not.
+    assert len(lines) <= 2
