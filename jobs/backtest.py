@@ -13,13 +13,14 @@ from ..udfs.core.events import REPAIR_EVENTS
 from ..udfs.injection.placing import Injection
 from ..udfs.injection.scoring import require_some, with_outcomes
 from ..udfs.tasks.evaluating import VERDICT_COLUMNS, alarms_of_each_detector, backtest_results
+from .catching_up import as_set_for, catch_up
+from .configuring import read_settings
 from .lake.sql_text import days_between, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.alarms import ALARMS, TURBINE_HEALTH
 from .lake.tables.backtests import BACKTEST_FAULTS, BACKTEST_FOLDER, BACKTEST_INCIDENTS, BACKTEST_RESULTS
 from .lake.tables.inputs import EVENTS, SCADA
 from .lake.tables.models import DATA_QUALITY, SCORES
-from .nightly import catch_up
 from .planning.backlog import known_turbines
 from .planning.dates import DateLike, parse_period
 from .planning.roster import KEY, events_before, farm_roster
@@ -59,11 +60,12 @@ def backtest(
         start: The first night, as a date or `YYYY-MM-DD`.
         end: The last night.
         farms: The farms to replay. Empty: all.
-        costs: By component, for the `value` of the alarms.
+        costs: By component, for the `value` of the alarms. Unset: each turbine's `repair_costs`.
         inject: A seed for made-up faults, which are put into a copy of the signals.
     """
     first, last = parse_period(start, end)
     turbines = known_turbines(lake, farms)
+    read_settings(lake, farms)
     trial = _trial(lake, new_id())
     with recorded(trial, "backtest") as run:
         faults = None
@@ -83,8 +85,10 @@ def backtest(
                 ["raised_at", *KEY, "component"], ignore_index=True
             )
             alone = _alarms_of_each_detector(trial, ran, pd.date_range(first, last))
+            rated = as_set_for(trial, turbines, last).itertuples()
+            own = {(turbine.farm_id, turbine.turbine_id): trial.book.of(turbine) for turbine in rated}
             results = backtest_results(
-                alarms, alone, failures, (first, last), turbine_days, lake.settings, costs, faults
+                alarms, alone, failures, (first, last), turbine_days, lake.settings, own, costs, faults
             )
             incidents = match_incidents(alarms, failures, first, last)[BACKTEST_INCIDENTS.names]
             faults = None if faults is None else with_outcomes(faults, alarms)
@@ -110,7 +114,9 @@ def open_backtest(lake: Lake, name: str = "latest") -> Lake:
 
 
 def _trial(lake: Lake, name: str) -> Lake:
-    return Lake(lake.spark, lake.root, lake.settings, results=f"{lake.root}/{BACKTEST_FOLDER}/{name}")
+    trial = Lake(lake.spark, lake.root, lake.given, results=f"{lake.root}/{BACKTEST_FOLDER}/{name}")
+    trial.book = lake.book
+    return trial
 
 
 def _names(lake: Lake) -> list[str]:

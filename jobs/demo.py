@@ -4,8 +4,8 @@ import logging
 
 from ..udfs.core.turbine import DAY
 from ..udfs.simulation import Disturbance, Fault, Fleet
+from .catching_up import catch_up
 from .lake.storage import Lake
-from .nightly import catch_up
 from .planning.backlog import known_turbines
 from .planning.runs import recorded
 from .simulate import simulate

@@ -1,7 +1,5 @@
 """What engineers say of alarms."""
 
-import getpass
-
 import pandas as pd
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
@@ -9,7 +7,7 @@ from pyspark.sql import functions as F
 from ..udfs.alarms.settings import Verdict
 from ..udfs.core.errors import InputError
 from ..udfs.core.turbine import DAY
-from .engines.base import Engine
+from .engines.base import Engine, login
 from .engines.choosing import engine_of
 from .lake.sql_text import literal
 from .lake.storage import Lake
@@ -65,7 +63,7 @@ def give_verdict(
         "verdict": verdict,
         "fault_class": fault_class,
         "remark": remark,
-        "author": author or _login(),
+        "author": author or login(),
         "recorded_at": pd.Timestamp.now("UTC"),
         "effective_at": found["as_of"][0].as_py() + DAY,
     }
@@ -78,10 +76,3 @@ def verdicts(lake: Lake, as_of: pd.Timestamp) -> DataFrame:
     said = lake.read(ALARM_FEEDBACK).where(f"verdict != 'acknowledged' AND effective_at <= {literal(as_of)}")
     latest = F.max_by(F.struct("verdict", "fault_class", "effective_at"), "recorded_at").alias("latest")
     return said.groupBy("alarm_id").agg(latest).select("alarm_id", "latest.*")
-
-
-def _login() -> str | None:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return None

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..udfs.core.errors import InputError
-from ..udfs.tasks.schedule import tonight
+from ..udfs.tasks.planning import due_nights, tonight
+from .catching_up import as_set_for, begin, catch_up, train_chosen
+from .configuring import read_settings
 from .lake.sql_text import literal, one_of
 from .lake.storage import Lake, collect
 from .lake.tables.models import MODELS
 from .lake.tables.runs import FARMS
-from .nightly import catch_up, train_chosen
 from .planning.backlog import find_backlog, known_turbines, resolve_night
 from .planning.dates import DateLike, parse_night
+from .planning.past import recall
 from .planning.roster import Roster
 from .planning.runs import Run, recorded
-from .planning.schedule import due_nights
 from .stages.classify import classify_alarms
 from .stages.screen import screen_days
 from .stages.similarity import compare_turbines
@@ -33,8 +34,9 @@ def train(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = (), 
     """Train the turbines that are due, or with `force` all, as after a change of settings."""
     with recorded(lake, "train") as run:
         turbines, night = _screened(run, as_of, farms)
+        past, training = recall(lake, turbines["farm_id"], night)(night), lake.settings.training
         chosen = tonight(
-            due_nights(lake, turbines, night, force), night, lake.settings.training.turbines_per_night
+            due_nights(turbines, past, night, training, force), night, training.turbines_per_night
         )
         train_chosen(run, turbines, chosen, night, force)
     return run
@@ -43,7 +45,8 @@ def train(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = (), 
 def detect(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     """Score and judge the new days with the models there are."""
     with recorded(lake, "detect") as run:
-        turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
+        read_settings(lake, farms)
+        turbines, night = begin(run, farms), resolve_night(lake, as_of, farms)
         if lake.read(MODELS).where(f"trained_at <= {literal(night)}").isEmpty():
             raise InputError(
                 f"No models were trained by {night:%Y-%m-%d}. Run `train` first, or run `nightly`."
@@ -55,6 +58,7 @@ def detect(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ())
 def classify(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = ()) -> Run:
     """Diagnose the alarms as each farm's latest complete night left them."""
     with recorded(lake, "classify") as run:
+        read_settings(lake, farms)
         done = collect(lake.read(FARMS).where(one_of("farm_id", known_turbines(lake, farms)["farm_id"])))
         if done.empty:
             raise InputError(
@@ -73,7 +77,9 @@ def classify(lake: Lake, as_of: DateLike | None = None, farms: Sequence[str] = (
 
 def _screened(run: Run, as_of: DateLike | None, farms: Sequence[str]) -> tuple[pd.DataFrame, pd.Timestamp]:
     lake = run.lake
-    turbines, night = known_turbines(lake, farms), resolve_night(lake, as_of, farms)
+    read_settings(lake, farms)
+    turbines, night = begin(run, farms), resolve_night(lake, as_of, farms)
+    turbines = as_set_for(lake, turbines, night)
     ahead = (
         lake.read(FARMS)
         .where(f"as_of > {literal(night)} AND {one_of('farm_id', turbines['farm_id'])}")

@@ -12,6 +12,7 @@ from ... import __version__
 from ...udfs.core.errors import InputError
 from ..progress import shown_on
 from .commands.backtesting import backtest, feedback
+from .commands.configuring import configure, settings
 from .commands.demonstrating import demo
 from .commands.loading import ingest, init
 from .commands.monitoring import classify, detect, nightly, similarity, train
@@ -34,6 +35,8 @@ for command in (
     init,
     ingest,
     remove,
+    configure,
+    settings,
     nightly,
     similarity,
     train,

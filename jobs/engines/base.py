@@ -1,5 +1,6 @@
 """What both engines do."""
 
+import getpass
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol
@@ -33,3 +34,11 @@ class Engine(Protocol):
 
     def lock(self, name: str) -> AbstractContextManager[object]:
         """Keep others that take the lock of this name waiting. It is not the lake's own."""
+
+
+def login() -> str | None:
+    """Return the author of what this process adds, where none is given."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return None

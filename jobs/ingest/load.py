@@ -15,6 +15,7 @@ from ...udfs.reading.reader import Reader, check_reports
 from ...udfs.reading.records import GROUP_BITS, Report, combine
 from ...udfs.reading.signals.coverage import coverage_warnings, loaded_channels, new_channels
 from ...udfs.reading.signals.tidying import Tidying, tidy
+from ..configuring import read_settings
 from ..lake.storage import Lake
 from ..lake.tables.inputs import EVENTS, SCADA
 from ..progress import progress
@@ -98,7 +99,9 @@ def ingest(
     if farm is not None and not farm.strip():
         raise InputError("--farm is empty. Give the farm's id, or leave the option out.")
     known = () if events else tuple(known_channels(lake))
-    reader = Reader(lake.settings.export(farm), lake.settings.glossary, events, known)
+    read_settings(lake)
+    export = lake.settings.export(farm)
+    reader = Reader(export, lake.book.glossary_for_loading(export), events, known)
     inputs = dict(enumerate(find_inputs(lake, [paths] if isinstance(paths, str | Path) else paths)))
     files = {number: found for number, found in inputs.items() if not found.is_table}
     size = sum(file.size for file in files.values())

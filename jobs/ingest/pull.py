@@ -57,7 +57,7 @@ def _pull(lake: Lake, source: SourceSettings) -> Loaded | None:
     settings = lake.settings.source(source)
 
     def read(changes: Changes | None, pull: dict[str, Any] | None, again: bool = False) -> Loaded:
-        reader = Reader(settings, lake.settings.glossary, known=tuple(known_channels(lake)))
+        reader = Reader(settings, lake.book.glossary_for_loading(settings), known=tuple(known_channels(lake)))
         records = table_records(0, name, open_table(lake, name), reader, changes)
         return load(lake, reader, [records], [0], pull, keep_disputed=again)
 

@@ -20,7 +20,9 @@ from ...udfs.reading.signals.ratings import (
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.inputs import SCADA, TURBINES
+from ..settings.keys import RATINGS
 
+_Turbines = dict[tuple[str, str], dict[str, Any]]
 _KEY = list(TURBINES.key)
 # A load is measured together with the days before it, so that a night's cost does not grow with history.
 _CONTEXT = pd.Timedelta(days=30)
@@ -36,7 +38,7 @@ def rows_since(lake: Lake, turbines: pd.DataFrame, start: pd.Timestamp | None) -
     )
 
 
-def stored_turbines(lake: Lake) -> dict[tuple[str, str], dict[str, Any]]:
+def stored_turbines(lake: Lake) -> _Turbines:
     rows = lake.read(TURBINES).collect() if lake.exists(TURBINES) else []
     return {(row["farm_id"], row["turbine_id"]): row.asDict() for row in rows}
 
@@ -64,8 +66,23 @@ def refresh_turbines(lake: Lake, extent: pd.DataFrame, settings: ExportSettings 
             turbine["rated_power_kw"] = (
                 float(max(estimate_rating(measured.levels, measured.producing), earlier)) or None
             )
-    if after != before:
-        lake.replace(TURBINES, list(after.values()), "true")
+    _store(lake, before, after)
+
+
+def store_ratings(lake: Lake, rated: pd.DataFrame) -> None:
+    """Keep in `turbines` the ratings that the lake's settings give these."""
+    if not any(key in RATINGS for entries in lake.book.held.values() for key in entries):
+        return
+    before = stored_turbines(lake)
+    keys = rated[_KEY].itertuples(index=False, name=None)
+    _store(lake, before, before | {key: lake.book.rated(before[key]) for key in keys})
+
+
+def _store(lake: Lake, before: _Turbines, after: _Turbines) -> None:
+    if farms := {farm for (farm, turbine), row in after.items() if row != before.get((farm, turbine))}:
+        lake.replace(
+            TURBINES, [row for key, row in after.items() if key[0] in farms], one_of("farm_id", farms)
+        )
 
 
 def as_rated_on(lake: Lake, turbines: pd.DataFrame, night: pd.Timestamp) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from pyspark.sql import functions as F
 
 from ...udfs.core.errors import InputError
 from ..settings import Settings
+from ..settings.book import open_book
 from ..spark.arrow import arrow_schema, to_arrow, to_pandas
 from ..spark.delta_log import at, table_files, table_properties, table_version
 from ..spark.exchange import download, upload
@@ -43,16 +44,22 @@ class Lake:
 
     A table that does not exist yet reads as empty, and is created by its first write.
     With `results`, all but the input tables live there instead: that is how a backtest stays apart.
+    `given` are the settings that it was opened with. A run adds the lake's own to the `book`.
     """
 
     def __init__(self, spark: SparkSession, root: str | Path, settings: Settings, results: str = "") -> None:
         self.spark = spark
         self.root = _absolute(str(root))
         self.results = results or self.root
-        self.settings = settings
+        self.given, self.book = settings, open_book(settings)
         self.shared = set(INPUT_TABLES)  # the tables that are under `root`
         self._checked: set[str] = set()
         self._check_lock: Check | None = None
+
+    @property
+    def settings(self) -> Settings:
+        """Those of the whole fleet."""
+        return self.book.fleet
 
     def path(self, table: Table) -> str:
         return f"{self.root if table in self.shared else self.results}/{table.name}"

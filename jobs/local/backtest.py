@@ -33,7 +33,7 @@ from .tables import as_table
 
 @dataclass(frozen=True, repr=False)
 class FarmBacktest:
-    """The frames have the columns of the tables in docs/tables.md, less `month` and the fleet's `rank`.
+    """The frames have the columns of the tables in docs/tables.md, less `month` and `rank`.
 
     `results` is `backtest_results`, and `incidents` is `backtest_incidents`. The others are named for theirs,
     but for `faults`, which with `inject` is `backtest_faults`.
@@ -114,6 +114,7 @@ def backtest(
             (first, last),
             turbine_days,
             farm.settings,
+            {(farm.farm_id, name): farm.settings for name in farm.turbines},
             costs,
             faults,
         ),

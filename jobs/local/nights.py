@@ -19,9 +19,10 @@ from ...udfs.detectors.base import SCORE_COLUMNS, WARM_UP_DAYS
 from ...udfs.learning.devices import choose_device
 from ...udfs.learning.threads import limited_threads
 from ...udfs.tasks.comparing import is_outdated
-from ...udfs.tasks.schedule import next_training, tonight, when_due
+from ...udfs.tasks.planning import Past, days_due, passes, train_due
 from ...udfs.tasks.scoring import score_turbine
 from ...udfs.tasks.screening import count_quality
+from ...udfs.tasks.settings import machine_of
 from ...udfs.tasks.training import Training, roles
 from .farm import LocalFarm
 from .similarity import compare, lenders
@@ -29,6 +30,7 @@ from .similarity import compare, lenders
 log = logging.getLogger(__name__)
 
 _SCORE_COLUMNS = ["turbine_id", "detector", "component", *SCORE_COLUMNS, "trained_at"]
+_TRAINING_COLUMNS = ["turbine_id", "detector", "trained_at", "status", "production_days"]
 
 
 class LocalNights:
@@ -49,18 +51,24 @@ class LocalNights:
 
     def replay(self, first: pd.Timestamp, last: pd.Timestamp) -> None:
         """Run every night of a period. Nights between two trainings share one pass, as on Spark."""
-        night, start = first, first - self.settings.training.days * DAY
-        self.screen(start, last)
-        while night <= last and len(self.data_quality):
-            chosen = tonight(self._due(night), night, self.settings.training.turbines_per_night)
-            if len(chosen):
+        farm, training = self.farm, self.settings.training
+        turbines = pd.DataFrame({"farm_id": farm.farm_id, "turbine_id": list(farm.turbines)})
+        todo = days_due(
+            turbines.assign(detectors=[self.settings.detectors] * len(turbines)), last, first, training
+        )
+        self.screen(todo["start"].min(), last)
+
+        def train(turbines: pd.DataFrame, night: pd.Timestamp) -> pd.Timestamp | None:
+            def work(chosen: pd.DataFrame) -> None:
                 log.info("%s: training %d turbines", f"{night:%Y-%m-%d}", len(chosen))
                 self.train(list(chosen["turbine_id"]), night)
-            following = next_training(self._due(night + DAY if len(chosen) else night), night)
-            end = min(following - DAY, last) if following else last
+
+            return train_due(turbines, night, training, self._past, work)
+
+        for some, night, end in passes(todo, last, train) if len(self.data_quality) else ():
+            start = some["start"].min()
             self.scores, self._rescored_from = self.detect(start, end), start
             self.judge(pd.date_range(night, end))
-            start, night = end, end + DAY
 
     def screen(self, start: pd.Timestamp, end: pd.Timestamp) -> None:
         self.data_quality = pd.concat(
@@ -146,7 +154,7 @@ class LocalNights:
             attempts=pd.DataFrame(attempts.values(), columns=["turbine_id", "detector", "status", "reason"]),
             profiles=self.scores.loc[self.scores["profile"].notna(), ["turbine_id", "day", "profile"]],
             rescored_from=self._rescored_from,
-            price_per_mwh=self.settings.energy.price_at(self.farm.farm_id),
+            machines=dict.fromkeys(self.farm.turbines, machine_of(self.settings)),
             first_night=self._first_night,
             baselines=self.judgements[-1].baselines if self.judgements else pd.DataFrame(),
         )
@@ -167,28 +175,14 @@ class LocalNights:
         )
         return Training(screened, events[events["turbine_id"] == name], cases, night, self.settings)
 
-    def _due(self, night: pd.Timestamp) -> pd.DataFrame:
-        """Return the turbines that have produced since their last training, with the night each is due."""
-        quality, training, lines = self.data_quality, self.settings.training, []
-        produced = quality[(quality["rows_usable"] > 0) & (quality["day"] >= night - training.days * DAY)]
-        for name, days in produced.groupby("turbine_id")["day"]:
-            rows = [row for row in self.models if row["turbine_id"] == name and row["role"] == "scoring"]
-            latest = [row for row in rows if row["trained_at"] == rows[-1]["trained_at"]]
-            line = {
-                "turbine_id": name,
-                "trained_at": latest[0]["trained_at"] if latest else pd.NaT,
-                "production_days": latest[0]["production_days"] if latest else 0,
-                "failures": sum(row["status"] == "failed" for row in latest),
-                "needs_all": not latest,
-            }
-            if len(since := days[days >= line["trained_at"]] if latest else days):
-                lines.append(line | {"first_day": since.min()})
-        if not lines:
-            return pd.DataFrame({"farm_id": [], "turbine_id": [], "due": quality["day"][:0], "exempt": False})
-        producing = pd.DataFrame(lines).assign(farm_id=self.farm.farm_id)
-        producing["trained_at"] = pd.to_datetime(producing["trained_at"], utc=True)
+    def _past(self, night: pd.Timestamp) -> Past:
+        scoring = (row for row in self.models if row["role"] == "scoring" and row["trained_at"] < night)
+        latest = {(row["turbine_id"], row["detector"]): row for row in scoring}
+        days = self.data_quality.query("reason == 'usable' and rows_usable > 0")
         repairs = self.farm.events[self.farm.events["kind"].isin(REPAIR_EVENTS)]
-        repairs = repairs.assign(at=repairs["ended_at"].fillna(repairs["started_at"]))
-        return producing.assign(
-            due=when_due(producing, repairs, night, training), exempt=producing["needs_all"]
+        frames = (
+            pd.DataFrame(latest.values(), columns=_TRAINING_COLUMNS),
+            days[["turbine_id"]].assign(first=days["day"], last=days["day"]),
+            repairs[["turbine_id"]].assign(at=repairs["ended_at"].fillna(repairs["started_at"])),
         )
+        return Past(*(frame.assign(farm_id=self.farm.farm_id) for frame in frames))

@@ -11,12 +11,14 @@ from ...udfs.core.errors import InputError
 from ...udfs.core.essentials import lacking
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import LOGGED_KINDS
+from ...udfs.tasks.planning import days_due
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.surveys import filled_channels
 from ..lake.tables.inputs import EVENTS, REMOVALS, SCADA, TURBINES
 from ..lake.tables.models import DATA_QUALITY
 from ..lake.tables.runs import FARMS
+from ..settings.history import days_of_change
 from .dates import DateLike, parse_night
 from .roster import KEY, events_before
 
@@ -76,46 +78,46 @@ def find_backlog(
 
     A farm with no night so far begins on `first_night`, or else on `as_of`.
     """
-    first_night = first_night or as_of
     versions = {f"{table.name}_version": lake.version(table) for table in (SCADA, EVENTS, REMOVALS)}
+    versions["settings_version"] = lake.book.revision
     farms = collect(
-        lake.read(FARMS).drop("turbines", "rated_power_kw", "unreported_since").fillna(-1, "removals_version")
+        lake.read(FARMS)
+        .drop("turbines", "rated_power_kw", "unreported_since")
+        .fillna({"removals_version": -1, "settings_version": 0})
     )
     farms = farms[farms["farm_id"].isin(turbines["farm_id"])]
     for farm in farms[farms["as_of"] > as_of].itertuples():
         log.info(
             "%s is already at %s; `backtest` replays earlier nights", farm.farm_id, f"{farm.as_of:%Y-%m-%d}"
         )
-    plan = turbines.merge(farms, "left", on="farm_id").merge(
-        _late_days(lake, farms, versions), "left", on=KEY
-    )
-    # Late turbines of a farm share one start, which keeps the conditions that name them short.
-    late = plan.groupby("farm_id")["late"].transform("min")
-    history = lake.settings.training.days * DAY
-    plan["start"] = (
-        late.clip(lower=plan["as_of"] - history)
-        .where(plan["late"].notna())
-        .fillna(plan["as_of"])
-        .fillna(first_night - history)
-    )
-    plan["night"] = (plan["as_of"] + DAY).fillna(first_night).clip(upper=as_of)
-    changed = late.notna() | (plan["events_version"] != versions["events_version"])
-    changed |= plan["removals_version"] != versions["removals_version"]
+    plan = turbines.merge(farms, "left", on="farm_id")
+    late = pd.concat([_late_days(lake, farms, versions), _backdated(lake, plan)])
+    plan = plan.merge(late.groupby(KEY, as_index=False)["late"].min(), "left", on=KEY)
+    plan = days_due(plan, as_of, first_night or as_of, lake.settings.training)
+    changed = plan.groupby("farm_id")["late"].transform("min").notna()
+    for name in ("events_version", "removals_version"):
+        changed |= plan[name] != versions[name]
     again = (plan["as_of"] == as_of) & changed
     due = plan["as_of"].isna() | (plan["as_of"] < as_of) | again
-    # A night that is judged again is scored again, because it may train a model that it lacked.
-    plan["start"] = plan["start"].clip(upper=as_of - DAY)
     repeated, new = (sorted(set(plan["farm_id"][rows])) for rows in (again, plan["as_of"].isna()))
     return Backlog(plan.loc[due, [*turbines.columns, "start", "night"]], versions, repeated, new)
 
 
+def _backdated(lake: Lake, plan: pd.DataFrame) -> pd.DataFrame:
+    """Return for each turbine the first finished day that a new setting was asked to hold from."""
+    days = [lake.book.changed_from(turbine, turbine.settings_version) for turbine in plan.itertuples()]
+    rows = plan[KEY].assign(late=pd.to_datetime(days, utc=True).as_unit("ns"))
+    return rows[rows["late"] < plan["as_of"]]
+
+
 def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.DataFrame:
-    """Return for each turbine the first finished day that has changed since its farm's last night."""
+    """Return for each turbine and input the first finished day that has changed since the last night."""
     changes = []
     marks = F.broadcast(lake.frame(farms, FARMS.ddl()))
     if (farms["scada_version"] < versions["scada_version"]).any():
         rows = lake.read(SCADA).where(
-            f"load_id > {farms['scada_version'].min()} AND ts < {literal(farms['as_of'].max())}"
+            f"{one_of('farm_id', farms['farm_id'])} AND load_id > {farms['scada_version'].min()} "
+            f"AND ts < {literal(farms['as_of'].max())}"
         )
         changes.append(rows.join(marks, "farm_id", "inner").where("load_id > scada_version"))
     if (farms["events_version"] < versions["events_version"]).any():
@@ -127,7 +129,7 @@ def _late_days(lake: Lake, farms: pd.DataFrame, versions: dict[str, int]) -> pd.
     first = F.date_trunc("day", F.min("ts")).alias("late")
     found = [collect(rows.where("ts < as_of").groupBy(*KEY).agg(first)) for rows in changes]
     none = farms.assign(turbine_id="", late=farms["as_of"]).iloc[:0][[*KEY, "late"]]
-    return pd.concat([none, *found]).groupby(KEY, as_index=False)["late"].min()
+    return pd.concat([none, *found])
 
 
 def warn_of_missing_channels(lake: Lake, backlog: Backlog, as_of: pd.Timestamp) -> None:
@@ -136,7 +138,8 @@ def warn_of_missing_channels(lake: Lake, backlog: Backlog, as_of: pd.Timestamp) 
         since = (as_of - lake.settings.training.days * DAY).date().replace(day=1)
         rows = f"{one_of('farm_id', backlog.new)} AND month >= {literal(since)} AND ts < {literal(as_of)}"
         for farm, channels in sorted(filled_channels(lake, rows).items()):
-            for line in lacking(farm, channels, lake.settings.glossary):
+            members = backlog.turbines[backlog.turbines["farm_id"] == farm].itertuples()
+            for line in lacking(farm, channels, lake.book.glossary(members)):
                 log.warning("%s", line)
 
 
@@ -146,11 +149,16 @@ def reporting_farms(lake: Lake, as_of: pd.Timestamp) -> set[str]:
     return set(collect(days.select("farm_id").distinct())["farm_id"])
 
 
+def nights_before_changes(lake: Lake, as_of: pd.Timestamp) -> list[pd.Timestamp]:
+    """Return the last night of each set of settings that gives way to another before `as_of`."""
+    nights = (pd.Timestamp(day, tz="UTC").as_unit("ns") for day in days_of_change(lake.book.entries))
+    return [night for night in nights if night < as_of]
+
+
 def withdraw(lake: Lake, farms: Sequence[str]) -> None:
     """Step these farms back a night, so that the views do not show their latest while it is rewritten."""
-    rows = collect(lake.read(FARMS))
-    rows.loc[rows["farm_id"].isin(farms), "as_of"] -= DAY
-    lake.replace(FARMS, rows, "true")
+    rows = collect(lake.read(FARMS).where(here := one_of("farm_id", farms)))
+    lake.replace(FARMS, rows.assign(as_of=rows["as_of"] - DAY), here)
 
 
 def publish(
@@ -163,7 +171,7 @@ def publish(
     farms = turbines.groupby("farm_id", as_index=False).agg(
         turbines=("turbine_id", "size"), rated_power_kw=("rated_power_kw", "sum"), night=("night", "min")
     )
-    before = collect(lake.read(FARMS))
+    before = collect(lake.read(FARMS).where(here := one_of("farm_id", farms["farm_id"])))
     earlier = farms[["farm_id"]].merge(before, "left", on="farm_id")
     unreported = earlier["unreported_since"]
     rows = farms.assign(
@@ -174,8 +182,7 @@ def publish(
         else unreported,
         **versions,
     )
-    kept = before[~before["farm_id"].isin(farms["farm_id"])].to_dict("records")
-    lake.replace(FARMS, [*kept, *rows.to_dict("records")], "true")
+    lake.replace(FARMS, rows, here)
 
 
 def unreported_nights(lake: Lake, farms: Sequence[str]) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
@@ -187,6 +194,5 @@ def unreported_nights(lake: Lake, farms: Sequence[str]) -> dict[str, tuple[pd.Ti
 
 def mark_reported(lake: Lake, farms: Collection[str]) -> None:
     if farms:
-        rows = collect(lake.read(FARMS))
-        rows["unreported_since"] = rows["unreported_since"].mask(rows["farm_id"].isin(list(farms)))
-        lake.replace(FARMS, rows, "true")
+        rows = collect(lake.read(FARMS).where(here := one_of("farm_id", farms)))
+        lake.replace(FARMS, rows.drop(columns="unreported_since"), here)

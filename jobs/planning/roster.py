@@ -15,7 +15,7 @@ from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake
 from ..lake.tables.inputs import EVENTS, SCADA, TURBINES
 from ..progress import Tally
-from ..settings import Settings
+from ..settings.book import Book
 from ..spark.grouping import Group, map_groups
 
 KEY = ["farm_id", "turbine_id"]
@@ -45,6 +45,10 @@ class Roster:
         """About the most rows that these days give any table of results."""
         return _RESULTS_A_DAY * int((self.end - self.turbines["start"]).dt.days.sum())
 
+    def detectors(self, book: Book) -> list[str]:
+        """Return those that run on any of these turbines."""
+        return sorted({name for turbine in self.turbines.itertuples() for name in book.of(turbine).detectors})
+
     def keys(self, lake: Lake) -> DataFrame:
         return lake.frame(self.turbines, "farm_id string, turbine_id string")
 
@@ -67,6 +71,12 @@ class Roster:
             f"({who} AND {column} >= {literal(bound(t - lead_days * DAY))})" for t, who in terms
         )
         return f"month >= {literal(first.replace(day=1))} AND ({either})"
+
+
+def with_settings(book: Book, turbines: pd.DataFrame) -> pd.DataFrame:
+    """Return rows of `turbines` with the ratings that are set for them, and a list of their `detectors`."""
+    rated = pd.DataFrame(map(book.rated, turbines.to_dict("records")), turbines.index, turbines.columns)
+    return rated.assign(detectors=[book.of(turbine).detectors for turbine in rated.itertuples()])
 
 
 def farm_roster(lake: Lake, farms: list[str]) -> DataFrame:
@@ -100,7 +110,7 @@ def map_turbines(
     tally: Tally | None = None,
 ) -> DataFrame:
     """Screen each turbine's days, and the warm-up before them, and hand them to `work` on an executor."""
-    lead, end, settings = warm_up_days + LOOK_BACK_DAYS, roster.end, lake.settings
+    lead, end, book = warm_up_days + LOOK_BACK_DAYS, roster.end, lake.book
     rows = lake.read(SCADA).where(
         f"{roster.where('ts', lead, exact=False)} AND ts < {literal(end)} AND month <= {literal(end.date())}"
     )
@@ -113,7 +123,7 @@ def map_turbines(
     )
 
     def screen_and_work(group: Group) -> pd.DataFrame | list[pd.DataFrame]:
-        result = work(group, _screen_group(group, end, warm_up_days, settings))
+        result = work(group, _screen_group(group, end, warm_up_days, book))
         if tally:
             tally.add()
         return result
@@ -138,7 +148,9 @@ def turbine_of(group: Group) -> Turbine:
     return Turbine(**{name: group.info[name] for name in _TURBINE_FIELDS})
 
 
-def _screen_group(group: Group, end: pd.Timestamp, warm_up_days: int, settings: Settings) -> Screened:
+def _screen_group(group: Group, end: pd.Timestamp, warm_up_days: int, book: Book) -> Screened:
     turbine = turbine_of(group)
     events = group.frame("screening_events") if group.records("screening_events") else None
-    return screen_period(group.rows, turbine, (start_of(group) - warm_up_days * DAY, end), events, settings)
+    return screen_period(
+        group.rows, turbine, (start_of(group) - warm_up_days * DAY, end), events, book.of(turbine)
+    )

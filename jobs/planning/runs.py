@@ -74,7 +74,7 @@ class Run:
 
     def save(self) -> None:
         # Spark's properties may hold credentials.
-        settings = self.lake.settings.model_dump_json(exclude_defaults=True, exclude={"spark"})
+        settings = self.lake.given.model_dump_json(exclude_defaults=True, exclude={"spark"})
         run = {
             "run_id": self.run_id,
             "command": self.command,

@@ -23,6 +23,7 @@ from ..lake.tables.diagnoses import DIAGNOSES, DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import CHANNELS, EVENTS, SCADA, SET_ASIDE
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES, SIMILARITY, SIMILARITY_VARIABLES
 from ..lake.tables.schema import Table
+from ..lake.tables.settings import TURBINE_SETTINGS
 from ..lake.tables.simulation import SIMULATED_FAULTS
 from .scope import Scope
 
@@ -74,7 +75,7 @@ def forget_channels(farm: str, but: list[str]) -> Step:
 
 
 def all_results(who: str) -> Iterator[Step]:
-    tables = (*_BY_DAY, *_PAIRS, MODELS, BASELINES, DIAGNOSES, DIAGNOSIS_HISTORY, *_CASES)
+    tables = (*_BY_DAY, *_PAIRS, MODELS, BASELINES, DIAGNOSES, DIAGNOSIS_HISTORY, *_CASES, TURBINE_SETTINGS)
     return (Step(table, who) for table in tables)
 
 

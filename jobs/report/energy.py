@@ -27,11 +27,14 @@ def losses(turbine: TurbineRows, days: int) -> Record | None:
         return None
     by_cause = {cause: float(rows[f"{cause}_mwh"].sum()) for cause in CAUSES}
     daily = rows[[f"{cause}_mwh" for cause in CAUSES if cause != "unknown"]].sum(axis=1)
+    currency = next(iter(rows.sort_values("day")["currency"].dropna()[::-1]), None)
+    is_one_currency = rows["currency"].nunique() < 2
     worth = daily * rows["price_per_mwh"].astype(float)
     return {
         "produced": float(rows["produced_mwh"].sum()),
         "lost": float(daily.sum()),
-        "value": float(worth.sum()) if worth.notna().any() else None,
+        "value": float(worth.sum()) if worth.notna().any() and is_one_currency else None,
+        "currency": currency,
         "causes": {_LABELS.get(cause, cause): mwh for cause, mwh in by_cause.items() if mwh >= 0.05},
     }
 

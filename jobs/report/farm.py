@@ -1,7 +1,9 @@
 """One farm's rows, and each turbine's share of them."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 from functools import cached_property
 
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from ...udfs.alarms.cases import urgency
 from ...udfs.alarms.constants import BASELINE_DETECTOR
 from ...udfs.core.turbine import DAY
+from ...udfs.reading.time.zones import parse_zone
 from .rendering import Record, records
 
 
@@ -64,6 +67,15 @@ class TurbineRows:
     @cached_property
     def open_cases(self) -> list[Record]:
         return [case for case in self.cases if not case["cleared_at"]]
+
+    @cached_property
+    def settings(self) -> list[Record]:
+        return records(self.rows["turbine_settings"].sort_values("setting"))
+
+    @cached_property
+    def zone(self) -> tzinfo:
+        named = (json.loads(row["value"]) for row in self.settings if row["setting"] == "reporting.time_zone")
+        return parse_zone(next(named, "UTC")) or UTC
 
     @cached_property
     def events(self) -> list[Record]:

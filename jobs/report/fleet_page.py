@@ -23,7 +23,7 @@ def fleet_page(
     newest = farms["as_of"].max()
     news = records(changes)
     lost = pd.DataFrame(
-        [entry["lost"] for entry in entries if entry["lost"]], columns=["mwh", "value"], dtype=float
+        [entry["lost"] for entry in entries if entry["lost"]], columns=["mwh", "value", "currency"]
     )
     return render(
         "fleet.html",
@@ -41,7 +41,8 @@ def fleet_page(
         newly_alarmed={
             (c["farm_id"], c["turbine_id"]) for c in news if c["change"] in ("raised", "escalated")
         },
-        lost=records(lost.sum(min_count=1).to_frame().T)[0],
+        lost_mwh=lost["mwh"].sum() if len(lost) else None,
+        worth=lost.dropna().groupby("currency")["value"].sum().to_dict(),
         shifts=records(shifts),
         at_a_time=_ROWS_AT_A_TIME,
     )

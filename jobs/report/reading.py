@@ -13,6 +13,7 @@ from ..lake.storage import Lake
 from ..lake.tables.alarms import DEVIATIONS, ENERGY, OPERATING_DEVIATIONS
 from ..lake.tables.inputs import EVENTS
 from ..lake.tables.models import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
+from ..lake.tables.settings import TURBINE_SETTINGS
 from ..planning.roster import KEY
 from ..stages.similarity import nearest
 from .energy import CURVE_DAYS
@@ -67,6 +68,7 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
         "events": lake.read(EVENTS)
         .where(f"{one_of('kind', REPAIR_EVENTS)} AND ({logged})")
         .select(*KEY, "component", "kind", "started_at", "remark"),
+        "turbine_settings": lake.read(TURBINE_SETTINGS),
         "fleet_health": health,
         "cases": cases.where(lasting),
         "model_quality": quality.where(f"{estimator} OR status != 'trained'"),

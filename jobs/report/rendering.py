@@ -75,6 +75,9 @@ def _environment() -> jinja2.Environment:
         "words": words,
         "day": lambda instant: instant and f"{instant:%Y-%m-%d}",
         "number": lambda value, form=",g": "–" if value is None else format(value, form).replace("-", "−"),
+        "money": lambda value, currency: f"{value:,.0f} {currency or ''}".rstrip().replace(
+            "-", "−", value < 0
+        ),
         "counted": lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
     }
     environment.globals |= {"page_name": page_name, "ASSETS": ASSETS, "PAGES": PAGES, "INDEX": INDEX}

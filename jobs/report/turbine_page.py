@@ -100,7 +100,7 @@ def _entry(turbine: TurbineRows, lead: str | None, week: Mapping[str, Record]) -
     return {name: health[name] for name in shown} | {
         "alarms": alarms,
         "trend": trend,
-        "lost": lost and [round(lost["lost"], 1), lost["value"]],
+        "lost": lost and [round(lost["lost"], 1), lost["value"], lost["currency"] or ""],
     }
 
 

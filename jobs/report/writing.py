@@ -10,6 +10,7 @@ from pyspark import StorageLevel
 
 from ...udfs.core.errors import InputError
 from ...udfs.injection.scoring import unexplained
+from ..configuring import read_settings
 from ..lake.query import open_views
 from ..lake.sql_text import one_of
 from ..lake.storage import Lake, collect
@@ -46,6 +47,7 @@ def write_report(lake: Lake, out: str | Path, farms: Sequence[str] = (), days: i
     if days is not None and not 1 <= days <= 3660:
         raise InputError(f"--days {days} is out of range. Give 1 to 3660.")
     nights = _latest_nights(lake, farms)
+    read_settings(lake)
     is_backtest = lake.exists(BACKTEST_RESULTS)
     replayed = (nights["as_of"] - nights["first_as_of"]).max().days + _DAYS_BEFORE_BACKTEST
     edition = Edition(

@@ -1,8 +1,9 @@
 """Running a function for each turbine, or each farm, on the executors."""
 
+import json
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -19,6 +20,7 @@ from ...udfs.learning.threads import limited_threads
 from .arrow import arrow_schema, to_arrow, to_pandas
 from .kinds import cores
 
+FARM_NOTE = "In the farm "
 _BYTES_PER_BATCH = 1 << 20
 
 
@@ -83,7 +85,9 @@ def map_groups(
         with _task_threads():
             for batch in _split(batches):
                 group = Group(batch, names)
-                result, ids = work(group), {key: group.info[key] for key in keys}
+                ids = {key: group.info[key] for key in keys}
+                with _noting(ids["farm_id"]):
+                    result = work(group)
                 frames = result if isinstance(result, list) else [result]
                 pending += [to_arrow(frame.assign(**ids), output) for frame in frames if len(frame)]
                 if sum(table.nbytes for table in pending) >= _BYTES_PER_BATCH:
@@ -93,6 +97,16 @@ def map_groups(
     # Adaptive execution never merges partitions whose number was asked for.
     dealt = stream.repartition(tasks, slot).sortWithinPartitions("_group")
     return dealt.mapInArrow(run, schema, profile=profile) if profile else dealt.mapInArrow(run, schema)
+
+
+@contextmanager
+def _noting(farm_id: str) -> Iterator[None]:
+    """Only an error's text reaches the driver, so that says whose it is."""
+    try:
+        yield
+    except Exception as error:
+        error.add_note(FARM_NOTE + json.dumps(farm_id))
+        raise
 
 
 @cache

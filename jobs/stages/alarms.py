@@ -11,7 +11,6 @@ from ...udfs.alarms.cases import read_cases
 from ...udfs.alarms.evidence.hindcast import Hindcast
 from ...udfs.alarms.evidence.records import SCORE_COLUMNS, FarmRecords, Reach
 from ...udfs.alarms.judge import judge_nights
-from ...udfs.alarms.status.health import STATUSES
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import VALUE_REASONS
@@ -29,12 +28,11 @@ from ..lake.tables.alarms import (
     OPERATING_DEVIATIONS,
     TURBINE_HEALTH,
 )
-from ..lake.tables.inputs import TURBINES
 from ..lake.tables.models import DATA_QUALITY, SCORES
 from ..lake.tables.runs import FARMS
 from ..lake.tables.schema import Table
 from ..planning.roster import KEY, Roster, events_before, farm_roster
-from ..settings import Settings
+from ..settings.book import Book, Place
 from ..spark.grouping import Group, map_groups
 from ..spark.kinds import together
 from .models import current_models, latest_attempts
@@ -54,7 +52,8 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     farms, last = scored.farms, scored.end
     rescored_from = scored.turbines.groupby("farm_id")["start"].min().to_dict()
     settings, here = lake.settings, one_of("farm_id", farms)
-    began = collect(lake.read(FARMS).where(here)).set_index("farm_id")["first_as_of"].dropna().to_dict()
+    done = collect(lake.read(FARMS).where(here).fillna(0, "settings_version")).set_index("farm_id")
+    began = done["first_as_of"].dropna().to_dict()
     reach = {
         farm: Reach.of(first, day, began.get(farm), settings.alarms.window_days)
         for farm, day in rescored_from.items()
@@ -63,16 +62,18 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     window = _from_days({farm: days.read_from for farm, days in reach.items()}, last)
     scores = lake.read(SCORES).where(window)
     quality = lake.read(DATA_QUALITY).where(f"{window} AND {one_of('reason', ['usable', *VALUE_REASONS])}")
-    calibrated = [name for name in settings.alarms.calibrated_detectors if name in settings.detectors]
+    calibrated = set(settings.alarms.calibrated_detectors) & set(scored.detectors(lake.book))
     attachments = {
         "data_quality": quality.drop("month"),
         "events": events_before(lake, last, REPAIR_EVENTS),
-        "hindcasts": current_models(lake, farms, calibrated, first).select(
+        "hindcasts": current_models(lake, farms, sorted(calibrated), first).select(
             *KEY, "detector", "trained_at", "hindcast"
         ),
         "attempts": latest_attempts(lake, farms, first),
         "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
         "cases": _cases_before(lake, here, start, first),
+        "turbines": lake.frame(scored.turbines, "farm_id string, turbine_id string, turbine_type string"),
+        "energy": lake.read(ENERGY).where(window).drop("month"),
         "baselines": lake.read(BASELINES).where(here),
         "profiles": scores.where("profile IS NOT NULL").select(*KEY, "day", "profile"),
     }
@@ -82,12 +83,17 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     )
     roster = farm_roster(lake, farms)
     rows = scores.select(*KEY, *SCORE_COLUMNS)
-    work = partial(_judge, settings, pd.date_range(first, last), rescored_from, began)
+    work = partial(
+        _judge,
+        lake.book,
+        pd.date_range(first, last),
+        rescored_from,
+        began,
+        done["settings_version"].to_dict(),
+    )
     groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5)
-    # Ranking writes the other farms' health too.
-    size = scored.result_rows + lake.read(TURBINES).count() * (last - first + DAY).days
     with lake.computed_once(groups) as judged:
-        _write(lake, judged, here, first, reach, size)
+        _write(lake, judged, here, first, reach, scored.result_rows)
 
 
 def _write(
@@ -101,18 +107,19 @@ def _write(
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
     changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
     alarms, notices = _latest_cases(history)
-    # Ranks are of the whole fleet, so other farms' rows of the same days are ranked again.
-    others = lake.read(TURBINE_HEALTH).where(f"NOT {here} AND {days}").drop("month")
     remade = _from_days({farm: days.evidence_from for farm, days in reach.items()}, None)
-    recounted = _from_days({farm: days.energy_from for farm, days in reach.items()}, None)
+    energy = _rows_of(judged, ENERGY)
+    # An alarm, or a limit that is found to recur, changes the energy of days that have no new scores.
+    earliest = collect(energy.groupBy("farm_id").agg(F.min("day").alias("day"))).set_index("farm_id")["day"]
+    recounted = {farm: min(r.changed_from, earliest.get(farm, first)) for farm, r in reach.items()}
     writes = (
         *((table, _rows_of(judged, table), remade) for table in _BY_SERIES),
-        (ENERGY, _rows_of(judged, ENERGY).coalesce(1), recounted),
+        (ENERGY, energy, _from_days(recounted, None)),
         (BASELINES, _rows_of(judged, BASELINES).coalesce(1), here),
         (CASE_HISTORY, history, f"{here} AND as_of >= {literal(first)}"),
         (ALARMS, alarms, changed),
         (NOTICES, notices, changed),
-        (TURBINE_HEALTH, _ranked(_rows_of(judged, TURBINE_HEALTH).unionByName(others)), days),
+        (TURBINE_HEALTH, _rows_of(judged, TURBINE_HEALTH), f"{here} AND {days}"),
     )
     together(lake.spark, *(partial(lake.replace, *write, size) for write in writes))
 
@@ -137,13 +144,18 @@ def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestam
 
 
 def _judge(
-    settings: Settings,
+    book: Book,
     nights: pd.DatetimeIndex,
     rescored_from: Mapping[str, pd.Timestamp],
     began: Mapping[str, pd.Timestamp],
+    revisions: Mapping[str, int],
     group: Group,
 ) -> list[pd.DataFrame]:
     dismissals, farm_id = group.frame("dismissals"), group.info["farm_id"]
+    turbines = [Place.of(row) for row in group.records("turbines")]
+    machines = {turbine.turbine_id: book.machine(turbine, revisions.get(farm_id, 0)) for turbine in turbines}
+    running = {(name, detector) for name, machine in machines.items() for detector in machine.detectors or ()}
+    attempts = group.frame("attempts")
     records = FarmRecords(
         farm_id,
         group.rows,
@@ -154,21 +166,24 @@ def _judge(
                 row["hindcast"], pd.Timestamp(row["trained_at"]).tz_convert("UTC")
             )
             for row in group.records("hindcasts")
-            if row["hindcast"]
+            if row["hindcast"] and (row["turbine_id"], row["detector"]) in running
         },
         group.frame("neighbours").groupby("turbine_id")["neighbour_id"].agg(sorted).to_dict(),
         dict(zip(dismissals["alarm_id"], dismissals["effective_at"], strict=True)),
-        group.frame("attempts"),
+        attempts.loc[
+            [key in running for key in zip(attempts["turbine_id"], attempts["detector"], strict=True)]
+        ],
         group.frame("profiles"),
         rescored_from[farm_id],
-        settings.energy.price_at(farm_id),
+        machines,
         began.get(farm_id),
         group.frame("baselines"),
+        group.frame("energy"),
     )
     if records.data_quality.empty:
         return []
     judgement = judge_nights(
-        records, read_cases(group.frame("cases")), nights, settings.alarms, settings.glossary
+        records, read_cases(group.frame("cases")), nights, book.fleet.alarms, book.glossary(turbines)
     )
     return [getattr(judgement, table.name).assign(output=table.name) for table in _OUTPUTS]
 
@@ -184,9 +199,3 @@ def _latest_cases(history: DataFrame) -> tuple[DataFrame, DataFrame]:
     alarms = latest.where("kind = 'alarm'").drop("kind").withColumnRenamed("case_id", "alarm_id")
     notices = latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id")
     return alarms, notices.select(*NOTICES.names)
-
-
-def _ranked(health: DataFrame) -> DataFrame:
-    urgency = F.expr(f"array_position(array({', '.join(map(literal, STATUSES))}), status)")
-    order = (urgency, F.col("severity") != "critical", F.desc_nulls_last("risk"), *map(F.col, KEY))
-    return health.withColumn("rank", F.row_number().over(Window.partitionBy("day").orderBy(*order)))

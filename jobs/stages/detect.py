@@ -14,20 +14,21 @@ from ..lake.storage import Lake
 from ..lake.tables.models import SCORES
 from ..planning.roster import KEY, Roster, map_turbines, start_of
 from ..progress import progress
-from ..settings import Settings
+from ..settings.book import Book
 from ..spark.grouping import Group
 from .models import MODEL_COLUMNS, current_models
 
 
 def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
     """Write `scores` for the roster's days, with the models that were in use on `night`."""
-    models = current_models(lake, roster.farms, lake.settings.detectors, night).select(*KEY, *MODEL_COLUMNS)
-    memory = {name: days for name in lake.settings.detectors if (days := DETECTORS[name].memory_days)}
+    detectors = roster.detectors(lake.book)
+    models = current_models(lake, roster.farms, detectors, night).select(*KEY, *MODEL_COLUMNS)
+    memory = {name: days for name in detectors if (days := DETECTORS[name].memory_days)}
     recalled = roster.where(lead_days=max(memory.values(), default=0), exact=False)
     earlier = lake.read(SCORES).where(f"{recalled} AND {one_of('detector', memory)} AND score IS NOT NULL")
     attachments = {"models": models, "earlier": earlier.drop("month", "trained_at", "component")}
     days = (roster.end - roster.turbines["start"]).mean() / DAY
-    work = partial(_score, lake.settings)
+    work = partial(_score, lake.book)
     per_task = max(1, int(1000 / (days + 3)))
     with progress("scoring", len(roster)) as tally:
         scores = map_turbines(
@@ -43,7 +44,8 @@ def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
         lake.replace(SCORES, scores, roster.where(), roster.result_rows)
 
 
-def _score(settings: Settings, group: Group, screened: Screened) -> pd.DataFrame:
+def _score(book: Book, group: Group, screened: Screened) -> pd.DataFrame:
+    settings = book.of(screened.data.turbine)
     return score_turbine(
         screened.data, start_of(group), group.records("models"), group.frame("earlier"), settings
     )

@@ -44,11 +44,8 @@ def current_models(
 
 
 def latest_attempts(lake: Lake, farms: Sequence[str], as_of: pd.Timestamp) -> DataFrame:
-    """Return the `status` and `reason` of each turbine's latest training of each detector that runs."""
-    models = lake.read(MODELS).where(
-        f"{one_of('farm_id', farms)} AND {one_of('detector', lake.settings.detectors)} "
-        f"AND trained_at <= {literal(as_of)}"
-    )
+    """Return the `status` and `reason` of each turbine's latest training of each detector."""
+    models = lake.read(MODELS).where(f"{one_of('farm_id', farms)} AND trained_at <= {literal(as_of)}")
     # A failure of the first step counts, though the second may have made do with the neighbours' models.
     order = F.struct("trained_at", F.col("status") == "failed", "role")
     latest = F.max_by(F.struct("status", "reason"), order).alias("latest")

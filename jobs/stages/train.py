@@ -22,7 +22,7 @@ from ..lake.tables.alarms import ALARMS, NOTICES
 from ..lake.tables.models import MODELS
 from ..planning.roster import KEY, Roster, events_before, map_turbines
 from ..progress import Tally, progress
-from ..settings import Settings
+from ..settings.book import Book
 from ..spark.devices import executors_have_gpus, task_gpu, training_profile
 from ..spark.grouping import Group
 from ..spark.kinds import is_local, setting
@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 class _TrainingRun:
     """What the executors need to know of tonight's training."""
 
-    settings: Settings
+    book: Book
     as_of: pd.Timestamp
     local: bool
     executors_have_gpus: bool
@@ -52,11 +52,9 @@ def unfinished(lake: Lake, due: pd.DataFrame, as_of: pd.Timestamp, again: bool) 
     for combining in (False, True):
         lacking = [
             ",".join(
-                name
-                for name, role in roles(lake.settings.detectors, combining)
-                if (farm, turbine, name, role) not in done
+                name for name, role in roles(detectors, combining) if (farm, turbine, name, role) not in done
             )
-            for farm, turbine in due[KEY].itertuples(index=False)
+            for farm, turbine, detectors in due[[*KEY, "detectors"]].itertuples(index=False)
         ]
         steps.append(due.assign(lacking=lacking).query("lacking != ''"))
     return steps
@@ -86,7 +84,7 @@ def train_turbines(lake: Lake, steps: list[pd.DataFrame], as_of: pd.Timestamp, a
 def _train_batch(lake: Lake, roster: Roster, combining: bool, tally: Tally) -> DataFrame:
     spark, as_of = lake.spark, roster.end
     night = _TrainingRun(
-        lake.settings, as_of, is_local(setting(spark, "spark.master")), executors_have_gpus(spark)
+        lake.book, as_of, is_local(setting(spark, "spark.master")), executors_have_gpus(spark)
     )
     attachments = _troubles(lake, roster) | {
         "lacking": lake.frame(roster.turbines, "farm_id string, turbine_id string, lacking string")
@@ -116,7 +114,9 @@ def _versions(lake: Lake, roster: Roster, combining: bool) -> str:
         f"(farm_id = {literal(farm)} AND {one_of('turbine_id', ids)})"
         for farm, ids in roster.turbines.groupby("farm_id")["turbine_id"]
     )
-    kinds = one_of("concat(detector, ' ', role)", map(" ".join, roles(lake.settings.detectors, combining)))
+    kinds = one_of(
+        "concat(detector, ' ', role)", map(" ".join, roles(roster.detectors(lake.book), combining))
+    )
     return f"trained_at = {literal(roster.end)} AND ({turbines}) AND {kinds}"
 
 
@@ -152,21 +152,22 @@ def _sources(lake: Lake, roster: Roster) -> DataFrame:
         *KEY, "turbine_id AS neighbour_id", "0 AS neighbour_rank", "'{}' AS gamma"
     )
     lenders = others.join(roster.keys(lake), KEY, "left_semi").unionByName(itself)
-    owned = current_models(lake, roster.farms, lake.settings.detectors, roster.end, role="own")
+    owned = current_models(lake, roster.farms, roster.detectors(lake.book), roster.end, role="own")
     models = owned.select("farm_id", F.col("turbine_id").alias("neighbour_id"), *MODEL_COLUMNS)
     return models.join(F.broadcast(lenders), ["farm_id", "neighbour_id"], "inner")
 
 
 def _training(run: _TrainingRun, group: Group, screened: Screened) -> tuple[Training, list[str]]:
     """Return the turbine's training, and the detectors that it lacks."""
-    training = Training(screened, group.frame("events"), group.frame("cases"), run.as_of, run.settings)
+    settings = run.book.of(screened.data.turbine)
+    training = Training(screened, group.frame("events"), group.frame("cases"), run.as_of, settings)
     return training, group.records("lacking")[0]["lacking"].split(",")
 
 
 def _fit(run: _TrainingRun, group: Group, screened: Screened) -> pd.DataFrame:
-    address = task_gpu(or_executors=run.executors_have_gpus and run.settings.training.device != "cpu")
-    device = choose_device(run.settings.training.device, address, run.local)
-    if run.settings.training.feeder == "petastorm":
+    address = task_gpu(or_executors=run.executors_have_gpus and run.book.fleet.training.device != "cpu")
+    device = choose_device(run.book.fleet.training.device, address, run.local)
+    if run.book.fleet.training.feeder == "petastorm":
         petastorm_reader()
     training, detectors = _training(run, group, screened)
     return training.fit(detectors, device).assign(gpu_address=address)

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from rotorwatch.jobs.lake.query import query
 from rotorwatch.jobs.lake.tables import TABLES
 from rotorwatch.jobs.lake.tables.runs import RUNS
 from rotorwatch.jobs.nightly import nightly
@@ -28,7 +29,18 @@ def members(lake, farm, turbine):
 
 def test_each_turbine_gets_a_status_and_a_rank(lake):
     health = rows(lake, "turbine_health").set_index(["farm_id", "turbine_id"])
-    assert sorted(health["rank"]) == [1, 2, 3, 4, 5, 6]
+    assert health.groupby("farm_id")["rank"].agg(sorted).to_dict() == {
+        LONE_FARM: [1],
+        "sim01": [1, 2, 3, 4, 5],
+    }
+    assert sorted(row["rank"] for row in query(lake, "SELECT rank FROM health_history").collect()) == [
+        1,
+        2,
+        3,
+        4,
+        5,
+        6,
+    ]
     assert health["status"].pop(("sim01", "T05")) == "no_data"
     assert set(health["status"].drop(("sim01", "T05"), errors="ignore")) == {"healthy"}
 

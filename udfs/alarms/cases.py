@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import pandas as pd
 
 Kind = Literal["alarm", "sensor", "farm_shift", "icing"]
-ClearReason = Literal["recovered", "logged_event", "new_baseline", "dismissed", "superseded"]
+ClearReason = Literal["recovered", "logged_event", "new_baseline", "dismissed", "superseded", "muted"]
 
 
 @dataclass
@@ -34,6 +34,7 @@ class Case:
     lost_mwh: float | None = None
     lost_value: float | None = None
     silent_since: pd.Timestamp | None = None
+    currency: str | None = None
 
     @property
     def subject(self) -> tuple[Kind, str | None, str | None]:

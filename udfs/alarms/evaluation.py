@@ -51,37 +51,43 @@ def evaluate(
     period: tuple[pd.Timestamp, pd.Timestamp],
     turbine_days: int,
     costs: Mapping[str, Costs] | None = None,
+    own_costs: Mapping[tuple[str, str], Mapping[str, Costs]] | None = None,
 ) -> dict[str, Any]:
     """Return what the alarms of a period achieved, as the columns of `backtest_results`.
 
     The value is against having no monitoring. A warning saves the gap between replacement and repair,
-    in proportion to its lead out of 60 days, and each false alarm costs an inspection.
+    in proportion to its lead out of 60 days, and each false alarm costs an inspection. `own_costs` are by
+    farm and turbine, and serve where no `costs` are given.
     """
     matched = match_incidents(alarms, failures, *period)
     warned = matched[matched["lead_days"].notna()]
     logged = failure_times(failures)
-    false_components, false_days = [], set()
+    false_alarms, false_days = [], set()
     for alarm in alarms.itertuples():
         times = logged.get((alarm.farm_id, alarm.turbine_id, alarm.component), [])
         last = period[1] if pd.isna(alarm.cleared_at) else min(alarm.cleared_at, period[1])
         if not is_explained(alarm.raised_at, times):
-            false_components.append(alarm.component)
+            false_alarms.append(alarm)
         days = pd.date_range(alarm.raised_at, periods=(last - alarm.raised_at) // DAY)
         false_days |= {(alarm.farm_id, alarm.turbine_id, day) for day in days if not is_explained(day, times)}
     value = None
-    if costs:
-        free = Costs(0, 0, 0)
-        value = -sum(costs.get(component, free).inspection for component in false_components)
+    if costs or own_costs:
+
+        def cost_of(row: Any, fault_class: str = "") -> Costs:
+            known = costs or (own_costs or {}).get((row.farm_id, row.turbine_id), {})
+            return known.get(fault_class) or known.get(row.component) or Costs(0, 0, 0)
+
+        value = -sum(cost_of(alarm).inspection for alarm in false_alarms)
         for incident in warned.itertuples():
-            cost = costs.get(incident.fault_class) or costs.get(incident.component, free)
+            cost = cost_of(incident, incident.fault_class)
             value += (cost.replacement - cost.repair) * incident.lead_days / (LONGEST_LEAD / DAY)
     return {
         "alarms": len(alarms),
         "incidents": len(matched),
         "warned": len(warned),
         "median_lead_days": round(float(warned["lead_days"].median()), 1) if len(warned) else None,
-        "false_alarms": len(false_components),
-        "false_alarms_per_turbine_year": round(len(false_components) / turbine_days * 365, 2),
+        "false_alarms": len(false_alarms),
+        "false_alarms_per_turbine_year": round(len(false_alarms) / turbine_days * 365, 2),
         "share_of_days_in_false_alarm": round(len(false_days) / turbine_days, 3),
         "value": None if value is None else float(round(value)),
     }

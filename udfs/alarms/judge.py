@@ -16,6 +16,7 @@ from .decision.night import Calendar, Night
 from .decision.sensors import review_sensors
 from .evidence.gathering import Evidence
 from .evidence.records import FarmRecords, Reach
+from .operation.energy import from_first_change
 from .settings import AlarmSettings
 from .status.coverage import Troubles
 from .status.daily_rows import DailyRows
@@ -26,7 +27,8 @@ from .status.health import turbine_health
 class Judgement:
     """Every case as the last night left it, and rows for the tables of these names.
 
-    `baselines` is the farm's whole table. `Reach` says from which day the daily tables begin.
+    `baselines` is the farm's whole table. `Reach` says from which day the daily tables begin, but
+    `energy` goes further back if a day's figures have changed.
     """
 
     cases: list[Case]
@@ -61,6 +63,7 @@ def judge_nights(
         health += turbine_health(findings, troubles, [case for case in current if not case.cleared_at])
         daily.add(night)
     baselines = [*first_data(night.evidence, nights[0]), *renewals(night.evidence, night.window, cases)]
+    energy = calendar.evidence.losses.table(cases, reach.energy_from)
     return Judgement(
         cases,
         pd.DataFrame(history),
@@ -69,7 +72,7 @@ def judge_nights(
         daily.evidence(),
         daily.deviations(),
         daily.operating_deviations(),
-        calendar.evidence.losses.table(cases, reach.energy_from),
+        from_first_change(energy, records.energy, reach.changed_from),
     )
 
 
@@ -101,6 +104,10 @@ def _judged(calendar: Calendar, cases: list[Case], nights: pd.DatetimeIndex) -> 
         night = Night(calendar, as_of, cases, rescored_from if as_of == nights[0] else None)
         current = [case for case in cases if case.cleared_at is None and case.turbine_id in known]
         taken: set[object] = {case.subject for case in current}
+        for case in current:
+            if case.signal in night.mutes(case.turbine_id):
+                case.clear(as_of, "muted")
+        current = [case for case in current if case.cleared_at is None]
         # Broken sensors come first, since they explain findings away.
         raised = review_sensors(night, [case for case in current if case.is_broken_sensor], taken)
         taken |= {case.subject for case in raised}

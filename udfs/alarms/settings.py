@@ -1,8 +1,9 @@
 """What users can set of the alarms, and say of them."""
 
+import re
 from enum import StrEnum
 
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, field_validator
 
 from ..core.settings import SettingsGroup
 from .constants import (
@@ -66,6 +67,26 @@ class AlarmSettings(SettingsGroup):
 class EnergySettings(SettingsGroup):
     price_per_mwh: float | None = Field(None, ge=0, description="What a lost MWh is worth. Unset: no money.")
     farm_prices: dict[str, NonNegativeFloat] = Field({}, description="By farm, a price in place of that.")
+    monthly_prices: dict[str, NonNegativeFloat] = Field(
+        {}, description="By month, written `2026-01`, a price in place of `price_per_mwh`."
+    )
+    currency: str | None = Field(
+        None, min_length=1, max_length=12, description="Of prices and repair costs, such as `EUR`."
+    )
 
-    def price_at(self, farm_id: str) -> float | None:
-        return self.farm_prices.get(farm_id, self.price_per_mwh)
+    @field_validator("monthly_prices")
+    @classmethod
+    def _months(cls, prices: dict[str, float]) -> dict[str, float]:
+        for month in prices:
+            if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", month):
+                raise ValueError(f'"{month}" is not a month; write it as 2026-01')
+        return prices
+
+    def price_at(self, farm_id: str, month: str) -> float | None:
+        return self.farm_prices.get(farm_id, self.monthly_prices.get(month, self.price_per_mwh))
+
+
+class RepairCosts(SettingsGroup):
+    replacement: float = Field(ge=0, description="Of replacing it after it has failed.")
+    repair: float = Field(ge=0, description="Of repairing it in time.")
+    inspection: float = Field(ge=0, description="Of going up the tower and finding nothing.")

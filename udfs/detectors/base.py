@@ -57,12 +57,19 @@ class Detector(ABC, Generic[SettingsT]):
 
     A day's score depends on that day, the warm-up before it and the detector's earlier scores alone,
     so scoring night by night equals scoring at once. All that scoring needs is in the model: a change
-    of settings takes effect at the next training.
+    of settings takes effect at the next training. Only a `storm_speed` and codes to ignore hold at once.
     """
 
     name: ClassVar[str]
 
-    def __init__(self, settings: SettingsT, training: TrainingSettings, device: str = "cpu") -> None:
+    def __init__(
+        self,
+        settings: SettingsT,
+        training: TrainingSettings,
+        device: str = "cpu",
+        storm_speed: float | None = None,
+    ) -> None:
+        self.storm_speed = storm_speed
         self.settings = settings
         self.training = training
         self.device = device

@@ -14,8 +14,8 @@ class TrainingSettings(SettingsGroup):
     days_before_failure: int = Field(30, ge=0, description="Days left out before a logged failure.")
     days_after_failure: int = Field(3, ge=0, description="Days left out after a failure or repair.")
     every_days: int = Field(90, ge=1, description="Age at which a turbine's models are retrained.")
-    turbines_per_night: int = Field(
-        200, ge=1, description="Most turbines retrained in one night. First models do not count."
+    turbines_per_night: int | None = Field(
+        200, ge=1, description="Most that one run retrains in a night, first models apart; null for all."
     )
     turbines_per_commit: int = Field(
         200, ge=1, description="Turbines trained between commits: the most that a crash can cost."

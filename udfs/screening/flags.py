@@ -4,6 +4,7 @@ Every flag looks only backwards, and no further than `LOOK_BACK_DAYS`, so a day 
 on its own night as in a later pass over the whole history.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..core.channels import Glossary
 from ..core.operating import IDLE, NO_LIMIT
 from ..core.turbine import DAY, Turbine, TurbineData
 from . import faults
-from .settings import ScreeningSettings
+from .settings import Mute, ScreeningSettings
 
 LOOK_BACK_DAYS = 1
 # A row set aside is counted under the first of these that applies.
@@ -53,6 +54,7 @@ def screen(
     events: pd.DataFrame | None = None,
     settings: ScreeningSettings | None = None,
     glossary: Glossary | None = None,
+    muted: Mapping[str, Sequence[Mute]] | None = None,
 ) -> Screened:
     """Screen one turbine's rows (`ts` and channels) over the whole days of `period`, end left out."""
     settings, glossary = settings or ScreeningSettings(), glossary or Glossary()
@@ -65,6 +67,9 @@ def screen(
     order, slots = order[inside], slots[inside]
     names = glossary.ordered(rows.select_dtypes("number").columns)
     raw = rows[names].to_numpy(np.float32, na_value=np.nan)[order]
+    for name in set(muted := muted or {}) & set(names):
+        for mute in muted[name]:
+            raw[mute.covers(stamps[order]), names.index(name)] = np.nan
     present = ~np.isnan(raw).all(axis=0)
     names, raw = [name for name, keep in zip(names, present, strict=True) if keep], raw[:, present]
 

@@ -1,7 +1,12 @@
 """Settings of screening."""
 
-from pydantic import Field
+from datetime import date
+from typing import Self
 
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..core.arrays import BoolArray, IntArray
 from ..core.settings import SettingsGroup
 
 
@@ -17,3 +22,21 @@ class ScreeningSettings(SettingsGroup):
     curtailed_share: float = Field(
         0.5, ge=0, le=1, description="Share of the wind's available power under which it is curtailed."
     )
+
+
+class Mute(SettingsGroup):
+    """Days on which a channel's values stay in the lake, and are neither learned from nor judged."""
+
+    since: date = Field(description="Its first day, UTC.")
+    until: date | None = Field(None, description="The first day on which it counts again. Unset: none.")
+    reason: str = Field(min_length=1, description="Shown wherever the turbine's status is.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.until and self.until <= self.since:
+            raise ValueError(f"it would end on {self.until}; give an `until` after `since`")
+        return self
+
+    def covers(self, nanoseconds: IntArray) -> BoolArray:
+        days = nanoseconds.astype("datetime64[ns]").astype("datetime64[D]")
+        return (days >= np.datetime64(self.since)) & (days < np.datetime64(self.until or date.max))

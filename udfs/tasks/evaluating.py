@@ -45,20 +45,24 @@ def backtest_results(
     period: tuple[pd.Timestamp, pd.Timestamp],
     turbine_days: int,
     settings: MonitoringSettings,
+    turbines: Mapping[tuple[str, str], MonitoringSettings],
     costs: Mapping[str, Costs] | None,
     made_up: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Return the rows of `backtest_results`. `alone` holds the `alarms_of_each_detector`.
 
-    Alarms on `made_up` faults are left out.
+    `turbines` has each one's settings, by farm and id. Alarms on `made_up` faults are left out.
     """
     if made_up is not None:
         alarms, alone = unexplained(alarms, made_up), unexplained(alone, made_up)
-    if costs and (unpriced := set(alarms["component"]) - set(costs)):
+    own = {} if costs else _own_costs(turbines)
+    priced = set(costs or ()).union(*own.values())
+    if priced and (unpriced := set(alarms["component"]) - priced):
         log.warning("The costs lack %s, whose alarms count as free", ", ".join(sorted(unpriced)))
-    contenders = {"combined": alarms} | {d: alone[alone["detectors"] == d] for d in settings.detectors}
+    detectors = [name for one in turbines.values() for name in one.detectors]
+    contenders = {"combined": alarms} | {d: alone[alone["detectors"] == d] for d in dict.fromkeys(detectors)}
     return pd.DataFrame(
-        {"detector": detector} | evaluate(raised, failures, period, turbine_days, costs)
+        {"detector": detector} | evaluate(raised, failures, period, turbine_days, costs, own)
         for detector, raised in contenders.items()
     ).assign(
         first_night=period[0],
@@ -66,3 +70,18 @@ def backtest_results(
         sensitivity=settings.alarms.sensitivity,
         turbine_years=round(turbine_days / 365, 2),
     )
+
+
+def _own_costs(
+    turbines: Mapping[tuple[str, str], MonitoringSettings],
+) -> dict[tuple[str, str], dict[str, Costs]]:
+    priced = {key: settings for key, settings in turbines.items() if settings.repair_costs}
+    if len({settings.energy.currency for settings in priced.values()}) > 1:
+        log.warning(
+            "The repair costs are in several currencies. For a value, backtest those of one with --farm"
+        )
+        return {}
+    return {
+        key: {name: Costs(**costs.model_dump()) for name, costs in settings.repair_costs.items()}
+        for key, settings in priced.items()
+    }

@@ -30,7 +30,7 @@ def score_turbine(
     producing = data.between(max(start, first_producing) - WARM_UP_DAYS * DAY, None)
     for row in sorted(models, key=lambda row: row["detector"]):
         name, recalled = row["detector"], None
-        if not (DETECTORS[name].scores_idle_days or whole.usable.any()):
+        if name not in settings.detectors or not (DETECTORS[name].scores_idle_days or whole.usable.any()):
             continue
         data = whole if DETECTORS[name].scores_idle_days else producing
         if (memory_days := DETECTORS[name].memory_days) and len(earlier):

@@ -18,7 +18,9 @@ def screen_period(
     """Screen the days between two midnights. `rows` must reach `LOOK_BACK_DAYS` further back."""
     start, end = period
     longer = start - LOOK_BACK_DAYS * DAY, end
-    return screen(rows, turbine, longer, events, settings.screening, settings.glossary).since(start)
+    return screen(rows, turbine, longer, events, settings.screening, settings.glossary, settings.muted).since(
+        start
+    )
 
 
 def count_quality(screened: Screened, has_earlier_days: bool) -> pd.DataFrame:

@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, field_validator
 
-from ..alarms.settings import AlarmSettings, EnergySettings
+from ..alarms.machines import Machine
+from ..alarms.settings import AlarmSettings, EnergySettings, RepairCosts
 from ..core.channels import ChannelSettings, Glossary
 from ..detectors import DETECTORS, detector_class
 from ..detectors.settings import DetectorSettings
 from ..learning.settings import TrainingSettings
-from ..screening.settings import ScreeningSettings
+from ..screening.settings import Mute, ScreeningSettings
 from ..similarity.settings import SimilaritySettings
 
 if TYPE_CHECKING:
@@ -19,11 +20,15 @@ if TYPE_CHECKING:
 class MonitoringSettings(DetectorSettings):
     detectors: list[str] = Field(list(DETECTORS), min_length=1, description="The detectors that run.")
     channels: dict[str, ChannelSettings] = Field({}, description="Channels of your own, by name.")
+    muted: dict[str, list[Mute]] = Field({}, description="By channel, the periods in which it is ignored.")
     screening: ScreeningSettings = Field(default_factory=ScreeningSettings)
     training: TrainingSettings = Field(default_factory=TrainingSettings)
     similarity: SimilaritySettings = Field(default_factory=SimilaritySettings)
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
     energy: EnergySettings = Field(default_factory=EnergySettings)
+    repair_costs: dict[str, RepairCosts] = Field(
+        {}, description="By component or fault class, in `energy.currency`. A backtest values alarms by them."
+    )
 
     @field_validator("detectors")
     @classmethod
@@ -39,10 +44,24 @@ class MonitoringSettings(DetectorSettings):
         cls._known_detectors(alarms.voters)
         return alarms
 
+    @field_validator("muted")
+    @classmethod
+    def _can_be_spared(cls, muted: dict[str, list[Mute]]) -> dict[str, list[Mute]]:
+        for name in sorted(set(muted) & {"wind_speed", "power"}):
+            raise ValueError(f"no row can be judged without {name}; log the period as an exclusion")
+        return muted
+
     @property
     def glossary(self) -> Glossary:
         return Glossary(self.channels)
 
 
 def make_detector(name: str, settings: MonitoringSettings, device: str = "cpu") -> "Detector[Any]":
-    return detector_class(name)(getattr(settings, name), settings.training, device)
+    curve = settings.power_curve
+    storm_speed = curve.storm_speed if "storm_speed" in curve.model_fields_set else None
+    return detector_class(name)(getattr(settings, name), settings.training, device, storm_speed)
+
+
+def machine_of(settings: MonitoringSettings) -> Machine:
+    """Return what the alarms hold a turbine with these settings to."""
+    return Machine.of(settings.alarms, settings.glossary, settings.muted, settings.detectors, settings.energy)

@@ -76,7 +76,7 @@ def backtest(
     if alarms:
         with alarms.open("w", encoding="utf-8", newline="") as out:
             write_csv(list(result.alarms.columns), frame_rows(result.alarms), out)
-    shown = result.results[_SHOWN if prices else _SHOWN[:-1]]
+    shown = result.results[_SHOWN if result.results["value"].notna().any() else _SHOWN[:-1]]
     write_table([name.replace("_", " ") for name in shown.columns], frame_rows(shown), sys.stdout)
     print("\n`combined` is the alarms. Each other row is one detector's own verdicts, uncorrected.")
     if result.faults is not None:

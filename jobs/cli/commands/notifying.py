@@ -1,12 +1,22 @@
 """The `notify` command."""
 
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
 
 from ....udfs.core.errors import InputError
 from ...settings import load_settings
-from ..options import DEFAULT_LAKE, ConfigOption, EngineName, EngineOption, LakeOption, SetOption, open_engine
+from ..options import (
+    DEFAULT_LAKE,
+    ConfigOption,
+    EngineName,
+    EngineOption,
+    LakeOption,
+    SetOption,
+    may_exist,
+    open_engine,
+)
 
 
 def notify(
@@ -21,6 +31,14 @@ def notify(
 ) -> None:
     """Send new and escalated alarms, and failed nights, to mail, Teams, Slack or a webhook."""
     settings = load_settings(config or (), overrides or ())
+    opened = None
+    # A test needs no lake, and with neither a lake nor a destination the latter is the error to report.
+    if (not test) if settings.notify else may_exist(lake, settings):
+        opened = open_engine(lake, settings, engine)
+        from ...configuring import stored_entries
+        from ...settings.book import open_book
+
+        settings = open_book(settings, stored_entries(opened)).on(datetime.now(UTC).date()).fleet
     if not settings.notify:
         raise InputError(
             "There is nobody to notify. Add --set notify.team.url_variable=TEAM_URL, and put an Apprise URL "
@@ -30,11 +48,11 @@ def notify(
         raise InputError("--test sends a message and --dry-run sends none. Give one of them.")
     from ...notifying.delivery import deliver, owed, send_trials
 
-    if test:
+    if test or not opened:
         send_trials(settings.notify)
         print(f"A test message went to {', '.join(settings.notify)}.")
         return
-    messages = (owed if dry_run else deliver)(open_engine(lake, settings, engine), settings.notify)
+    messages = (owed if dry_run else deliver)(opened, settings.notify)
     for name, message in messages.items():
         print(f"To {name}: {message.title}" + f"\n\n{message.body}\n" * dry_run)
     if not messages:

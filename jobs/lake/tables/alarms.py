@@ -9,7 +9,7 @@ _CASE: tuple[Column, ...] = (
     ("signal", "string", "The channel, or the measure of operation, that shows it most."),
     ("raised_at", "timestamp", "The first night that could have reported it."),
     ("cleared_at", "timestamp", "The night it cleared; null while it is open."),
-    ("clear_reason", "string", "recovered, logged_event, new_baseline, dismissed or superseded."),
+    ("clear_reason", "string", "recovered, logged_event, new_baseline, dismissed, superseded or muted."),
     ("severity", "string", "warning or critical. It never falls while the case is open."),
     (
         "deviation",
@@ -33,12 +33,13 @@ _OUTLOOK: tuple[Column, ...] = (
         "double",
         "Energy lost since then: to derating, and to stops or the rotor's under-performance.",
     ),
-    ("lost_value", "double", "That energy at `energy.price_per_mwh`; null if no price is set."),
+    ("lost_value", "double", "That energy at its days' prices; null if no price is set."),
     (
         "silent_since",
         "timestamp",
         "The day from which its signal has had no score; null if it had one last night.",
     ),
+    ("currency", "string", "Of `lost_value`, if `energy.currency` is set."),
 )
 _ANY_TURBINE: Column = ("turbine_id", "string", "The turbine; null for a shift of the whole farm.")
 
@@ -202,6 +203,7 @@ ENERGY = Table(
         ("unknown_hours", "double", "Hours with no data."),
         ("price_per_mwh", "double", "The price that was set when the day was counted."),
         MONTH,
+        ("currency", "string", "Of that price, if `energy.currency` was set."),
     ),
     partition_by=("month",),
     month_of="day",
@@ -216,7 +218,7 @@ TURBINE_HEALTH = Table(
         TURBINE,
         DAY,
         ("status", "string", "alarm, watch, sensor_fault, no_data, not_monitored, idle or healthy."),
-        ("rank", "int", "Place in the whole fleet that day; 1 needs a look most."),
+        ("rank", "int", "Place in its farm that day; 1 needs a look most. The views rank the fleet."),
         ("component", "string", "The component of most concern, if any is."),
         ("severity", "string", "The highest among its open alarms."),
         ("open_alarms", "int", "Alarms open."),
@@ -229,7 +231,7 @@ TURBINE_HEALTH = Table(
         (
             "unwatched",
             "string",
-            "What is not being watched, and why: a failed detector, no model or no sensor.",
+            "What is not being watched, and why: a failed detector, no model, no sensor or a muted one.",
         ),
         ("caution", "double", "How many times wider than usual its least sure component's thresholds are."),
         ("out_of_reach", "string", "The kinds of fault that its channels, log and neighbours cannot show."),

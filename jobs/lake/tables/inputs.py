@@ -2,6 +2,7 @@
 
 from ....udfs.reading.settings import RESERVED_NAMES
 from .schema import FARM, MONTH, TURBINE, Table
+from .settings import SETTINGS
 
 SCADA = Table(
     "scada",
@@ -129,4 +130,4 @@ REMOVALS = Table(
     ),
 )
 
-INPUT_TABLES = (SCADA, EVENTS, TURBINES, LOADS, SET_ASIDE, CHANNELS, REMOVALS)
+INPUT_TABLES = (SCADA, EVENTS, TURBINES, LOADS, SET_ASIDE, CHANNELS, REMOVALS, SETTINGS)

@@ -1,6 +1,7 @@
 """The tables that record what has run."""
 
 from .schema import FARM, Table
+from .settings import TURBINE_SETTINGS
 
 FARMS = Table(
     "farms",
@@ -16,6 +17,7 @@ FARMS = Table(
         ("events_version", "bigint", "The version of events that the night read."),
         ("removals_version", "bigint", "The version of removals that the night read."),
         ("unreported_since", "timestamp", "The first night whose alarms no successful nightly has reported."),
+        ("settings_version", "bigint", "The revision of settings that the night read."),
     ),
 )
 
@@ -35,7 +37,7 @@ RUNS = Table(
         ("turbines", "int", "Turbines that it worked on."),
         ("counts", "string", "JSON: what else the stage counted."),
         ("error", "string", "Why it failed."),
-        ("settings", "string", "JSON: the settings that differ from the defaults, less Spark's."),
+        ("settings", "string", "JSON: the settings that it was given, less the defaults and Spark's."),
         ("rotorwatch_version", "string", "The version that ran."),
     ),
 )
@@ -53,4 +55,4 @@ NOTIFICATIONS = Table(
     ),
 )
 
-RUN_TABLES = (FARMS, RUNS, NOTIFICATIONS)
+RUN_TABLES = (FARMS, RUNS, NOTIFICATIONS, TURBINE_SETTINGS)

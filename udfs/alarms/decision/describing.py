@@ -155,7 +155,11 @@ def _describe_alarm(findings: Findings, case: Case, lead: Reading, firing: list[
             told |= {signal, *(LOSSES if signal in LOSSES else ())}
     evidence.losses.add_to(case, night.as_of, night.settings.window_days)
     if (case.lost_mwh or 0) >= 0.05 and case.component == "rotor":
-        worth = "" if case.lost_value is None else f", worth {case.lost_value:,.0f}"
+        worth = (
+            ""
+            if case.lost_value is None
+            else f", worth {case.lost_value:,.0f} {case.currency or ''}".rstrip()
+        )
         parts.append(f"{case.lost_mwh:,.1f} MWh lost since {case.began_at:%Y-%m-%d}{worth}")
     case.evidence = "; ".join(parts)
 

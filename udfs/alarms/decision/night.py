@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...core import robust
 from ...core.arrays import FloatArray, IntArray
+from ...core.turbine import DAY
+from ...screening.settings import Mute
 from .. import constants as c
 from ..cases import Case
 from ..evidence.gathering import Evidence
@@ -25,7 +27,7 @@ class Calendar:
 
     def reference(self, days: range, spells: list[Spell], begun: list[Baseline]) -> Reference:
         if (grounds := (days, spells, begun)) != self._grounds:
-            self._grounds, self._reference = grounds, Reference(self.evidence, *grounds, self.settings)
+            self._grounds, self._reference = grounds, Reference(self.evidence, *grounds)
             known = np.isfinite(self._reference.values)
             self._order = np.argsort(~known, axis=0, kind="stable").astype(np.int16)
             self._count = known.cumsum(axis=0, dtype=np.int16)
@@ -63,7 +65,7 @@ class Night:
         begun = [row for row in self.renewals if evidence.day_of(row.since) < past.stop]
         self.reference = reference = calendar.reference(past, spells, begun)
 
-        self.normal = np.where(self.series.is_fixed, self.series.fixed_normal, reference.normal)
+        self.normal = np.where(self.series.is_fixed, evidence.fixed_normal, reference.normal)
         self.anchor = np.where(np.isnan(evidence.anchors), self.normal, evidence.anchors)
         self.learned, self.relearning = reference.days.copy(), np.zeros(self.normal.shape, bool)
         counted_from = np.zeros(self.normal.shape, int)
@@ -91,6 +93,11 @@ class Night:
     def is_logged(self, turbine_id: str | None, component: str | None, since: pd.Timestamp) -> bool:
         """Say whether a failure or repair of the component has been logged at or after an instant."""
         return any(event[:2] == (turbine_id, component) and event.start >= since for event in self.log)
+
+    def mutes(self, turbine_id: str | None) -> dict[str, Mute]:
+        """Return the turbine's channels that were muted on the last day."""
+        place = self.evidence.position.get(turbine_id or "")
+        return {} if place is None else self.evidence.machines[place].mutes_on((self.as_of - DAY).date())
 
     def _renew(self, row: Baseline, since: int) -> None:
         """Take the normal and the anchor from the days of this baseline alone."""
@@ -126,7 +133,7 @@ class Night:
             normal, anchor = (
                 np.maximum(np.where(is_held, 0, level), least * ~is_pinned) for level in (normal, anchor)
             )
-        fixed = np.maximum(series.fixed_normal[at[1]], normal)
+        fixed = np.maximum(self.evidence.fixed_normal[at], normal)
         self.normal[at], self.anchor[at] = np.where(series.is_fixed[at[1]], fixed, normal), anchor
 
     def _set_limits(self, novelty: FloatArray) -> None:
@@ -145,7 +152,8 @@ class Night:
         self.widening, self.unfamiliarity = widening[drift], unfamiliarity[drift]
         # Weeks of a temperature resolve less than one reading does. A count or a share does not.
         least = series.resolution * ~series.is_in_kelvin
-        limit = np.maximum(reference.multiple * self.scatter, least) / settings.sensitivity
+        sensitivity = np.array([[machine.sensitivity] for machine in self.evidence.machines])
+        limit = np.maximum(reference.multiple * self.scatter, least) / sensitivity
         limit = np.maximum(limit, self.relearning * settings.repair_step * series.resolution)
         limit = np.where(self.relearning & series.is_contrast, np.nan, limit)
         fixed = {c.HOTTEST: c.TRIP_MARGIN, c.VERDICT: (settings.abnormal_days - 0.5) / c.VERDICT_DAYS}

@@ -58,9 +58,10 @@ def _trip(night: Night, case: Case, turbine: int, slope: float, firing: list[Rea
     peaks = night.deviations[:, turbine, place] + night.normal[turbine, place]
     days, peaks = night.days[np.isfinite(peaks), turbine, place], peaks[np.isfinite(peaks)]
     channel = night.evidence.glossary[signal]
-    limit, who = channel.trip_limit or 0, "" if signal == case.signal else f"{channel.label} "
-    if not len(peaks):
+    limit = night.evidence.machines[turbine].trip_limits.get(signal)
+    if limit is None or not len(peaks):
         return []
+    who = "" if signal == case.signal else f"{channel.label} "
     if peaks.max() >= limit:
         case.trip_at = night.evidence.days[days[np.argmax(peaks >= limit)]]
         return [f"{who}reached its trip limit of {limit:g} °C on {case.trip_at:%Y-%m-%d}"]

@@ -39,7 +39,6 @@ class Reference:
         days: range,
         spells: Sequence[Spell],
         renewals: Sequence[Baseline],
-        settings: AlarmSettings,
     ) -> None:
         series, self.first = evidence.series, days.start
         self.healthy = np.zeros((days.stop, *evidence.anchors.shape), bool)
@@ -61,7 +60,9 @@ class Reference:
             np.array([s.sigma for s in found]),
         )
         history = History(series, [s.highest for s in found], self.days, len(spells))
-        self.multiple = history.multiples(settings.false_alarms_per_year)[:, None]
+        budgets = [machine.budget for machine in evidence.machines]
+        multiples = {budget: history.multiples(budget) for budget in set(budgets)}
+        self.multiple = np.stack([multiples[budget] for budget in budgets], axis=1)
 
 
 def _centred(values: FloatArray, normal: FloatArray, era: IntArray) -> FloatArray:

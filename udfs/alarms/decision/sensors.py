@@ -31,7 +31,7 @@ def review_sensors(night: Night, notices: Sequence[Case], taken: Container[objec
         where = farm.records.farm_id, farm.turbines[turbine]
         notice = Case.new(*where, "sensor", farm.glossary[channel].component, channel, night.as_of)
         notice.evidence = text
-        raised += [notice] * (notice.subject not in taken)
+        raised += [notice] * (notice.subject not in taken and channel not in night.mutes(notice.turbine_id))
     return raised
 
 

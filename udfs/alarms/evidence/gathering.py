@@ -12,10 +12,12 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.channels import Glossary
 from ...core.turbine import DAY, WEEK
 from .. import constants as c
+from ..machines import Machine
 from ..operation.energy import Losses
 from ..operation.holds import Holds
 from ..operation.hours import Hours
 from ..operation.pairs import Pairs
+from ..operation.prices import Prices
 from ..settings import AlarmSettings
 from .hindcast import ANCHORED
 from .quality import Quality
@@ -31,7 +33,7 @@ class Evidence(Grid):
     """`values` is (days, turbines, series), and NaN where a day was not scored.
 
     `anchors` is (turbines, series): where the machine's first model would put zero, and NaN where no model
-    records that. `novelty` has the shape of `values`.
+    records that. `novelty` has the shape of `values`, and `fixed_normal` that of `anchors`.
     The `PAIRED` series are left empty, since a pair's usual ratio is part of each calibration.
     """
 
@@ -42,10 +44,13 @@ class Evidence(Grid):
         self.records, self.glossary, self.events = records, glossary, list(records.events.itertuples())
         stored = records.baselines.drop(columns="farm_id", errors="ignore").astype(object)
         self.baselines = stored.where(stored.notna(), None).to_dict("records")
+        usual = Machine.of(settings, glossary)
+        self.machines = [records.machines.get(turbine, usual) for turbine in self.turbines]
         self.quality = Quality(records.data_quality, self)
         self.hours = Hours(records.profiles, days, self.turbines)
         self.holds, self.pairs = Holds(self.hours), Pairs(self.hours, self.neighbours)
-        self.losses = Losses(self.hours, self.holds, records.price_per_mwh)
+        prices = Prices(records.farm_id, days, self.turbines, self.machines, records.energy)
+        self.losses = Losses(self.hours, self.holds, prices)
         scores = records.scores.reindex(columns=["turbine_id", *SCORE_COLUMNS])
         self.scores = {str(name): rows for name, rows in scores[scores["score"].notna()].groupby("detector")}
         # Each is (1 + days, turbines): the anchor, which passes through the same views, and then the days.
@@ -62,6 +67,9 @@ class Evidence(Grid):
         stacked = np.stack(list(self._found.values()), axis=2, dtype=np.float32)
         self._found.clear()
         self.anchors, self.values = np.where(self.series.is_zero_when_sound, 0, stacked[0]), stacked[1:]
+        # A trip limit's test passes its limit, `TRIP_MARGIN`, as much again under the trip.
+        self.fixed_normal = np.nan_to_num(self._trip_limits(list(self.series.signals)) - 2 * c.TRIP_MARGIN)
+        self.fixed_normal *= self.series.measures == c.HOTTEST
         self.is_scored = np.isfinite(self.values[..., self.series.votes]).sum(axis=(1, 2)) > 0
         novelty = self.laid_out(c.BASELINE_DETECTOR, "novelty", self.temperatures)
         # The power curve learned from the same days as the temperatures did, and has seen no more.
@@ -112,7 +120,19 @@ class Evidence(Grid):
         """Return (days, turbines, signals) of a column of `scores`."""
         if (rows := self.scores.get(detector)) is None:
             return np.full((len(self.days), len(self.turbines), len(signals)), np.nan, np.float32)
-        return self.lay_out(rows, rows["signal"], signals, rows[column])
+        return self._unmuted(self.lay_out(rows, rows["signal"], signals, rows[column]), signals)
+
+    def _unmuted(self, cube: FloatArray, signals: Sequence[str]) -> FloatArray:
+        """Blank what was scored of a channel before anybody muted it."""
+        for turbine, machine in enumerate(self.machines):
+            for name in set(machine.muted) & set(signals):
+                for mute in machine.muted[name]:
+                    cube[mute.covers(self.days.as_unit("ns").asi8), turbine, signals.index(name)] = np.nan
+        return cube
+
+    def _trip_limits(self, signals: Sequence[str]) -> FloatArray:
+        """Return (turbines, signals), NaN where there is none."""
+        return np.array([[m.trip_limits.get(name, np.nan) for name in signals] for m in self.machines])
 
     def _signals(self, detector: str) -> list[str]:
         names = set(self.scores[detector]["signal"].unique()) if detector in self.scores else set()
@@ -137,6 +157,7 @@ class Evidence(Grid):
                 cube[1 : 1 + len(stale), place] = np.where(is_usable, values, np.nan)
                 if detector == c.BASELINE_DETECTOR and column in ANCHORED:
                     cube[0, place] = [-past.drift.get(column, {}).get(signal, 0.0) for signal in signals]
+        self._unmuted(cube[1:], signals)
         return cube
 
     def _shared(self, cube: FloatArray, signals: Sequence[str]) -> FloatArray:
@@ -194,8 +215,9 @@ class Evidence(Grid):
 
     def _add_fixed_limits(self, settings: AlarmSettings) -> None:
         """Add the trip limits, and the verdicts on whatever has no calibrated series."""
-        limited = [name for name in self.temperatures if self.glossary[name].trip_limit is not None]
+        limited = [name for name in self.temperatures if any(name in m.trip_limits for m in self.machines)]
         hottest = _unanchored(self.laid_out(c.BASELINE_DETECTOR, c.HOTTEST, limited))
+        hottest += 0 * self._trip_limits(limited)
         self._found |= {estimate(name, c.HOTTEST): hottest[..., n] for n, name in enumerate(limited)}
         for voter in dict.fromkeys(settings.voters):
             names = [n for n in self._signals(voter) if self.glossary[n].component and n != measures.ICING]

@@ -11,6 +11,7 @@ from ...core import robust
 from ...core.arrays import FloatArray
 from ...core.turbine import DAY
 from ..constants import BASELINE_DETECTOR, CALIBRATED_COLUMNS, HOTTEST, ONSET_DAYS, VERDICT
+from ..machines import Machine
 from ..operation.holds import CONTEXT_DAYS
 from .hindcast import Hindcast
 
@@ -29,8 +30,8 @@ class FarmRecords:
     turbine's most similar ones. `dismissals` gives for an alarm's id the night from which it is known to
     be false. `attempts` has the `status` and `reason` of each turbine's and detector's latest training.
     `profiles` are the rows of `scores` that have one. `rescored_from` is the first day that was scored for
-    these nights, and `first_night` the farm's first, if that is earlier than they. `baselines` are the rows
-    that earlier nights wrote.
+    these nights, and `first_night` the farm's first, if that is earlier than they. `baselines` and `energy`
+    are the rows that earlier nights wrote. A turbine that `machines` lacks is held to the farm's settings.
     """
 
     farm_id: str
@@ -43,17 +44,21 @@ class FarmRecords:
     attempts: pd.DataFrame = field(default_factory=pd.DataFrame)
     profiles: pd.DataFrame = field(default_factory=pd.DataFrame)
     rescored_from: pd.Timestamp | None = None
-    price_per_mwh: float | None = None
+    machines: Mapping[str, Machine] = field(default_factory=dict)
     first_night: pd.Timestamp | None = None
     baselines: pd.DataFrame = field(default_factory=pd.DataFrame)
+    energy: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 class Reach(NamedTuple):
-    """The first days that some nights write again, of the evidence and of the energy, and that they read."""
+    """Of some nights, the first day whose evidence they write, whose energy they check, that they read, and
+    that has new scores.
+    """
 
     evidence_from: pd.Timestamp
     energy_from: pd.Timestamp
     read_from: pd.Timestamp
+    changed_from: pd.Timestamp
 
     @classmethod
     def of(
@@ -68,7 +73,9 @@ class Reach(NamedTuple):
         evidence = max(changed, min(first_night or night, night) - DAY, night - window_days * DAY)
         # A new alarm's loss may reach back to its onset.
         energy = min(changed, night - ONSET_DAYS * DAY)
-        return cls(evidence, energy, min(evidence + DAY - window_days * DAY, energy - CONTEXT_DAYS * DAY))
+        return cls(
+            evidence, energy, min(evidence + DAY - window_days * DAY, energy - CONTEXT_DAYS * DAY), changed
+        )
 
 
 class Grid:

@@ -17,7 +17,6 @@ from ..constants import (
     OPERATING_DETECTORS,
     PEAK,
     STANDSTILL,
-    TRIP_MARGIN,
     VERDICT,
 )
 from ..settings import AlarmSettings
@@ -123,9 +122,6 @@ class Catalogue:
         self.is_slow = np.array([s.kind.slow for s in series])
         self.is_two_sided = np.array([s.kind.two_sided for s in series]) & ~self.is_fixed
         self.is_zero_when_sound = np.array([s.kind.zero_when_sound for s in series]) & ~self.is_fixed
-        # A trip limit's test passes its limit, `TRIP_MARGIN`, as much again under the trip.
-        trips = [(glossary[s.signal].trip_limit or 0) - 2 * TRIP_MARGIN for s in series]
-        self.fixed_normal = np.where(self.measures == HOTTEST, trips, 0)
         self.resolution, self.highest_limit = np.array(
             [(s.kind.resolution, s.kind.highest_limit) for s in series]
         ).T

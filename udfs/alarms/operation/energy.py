@@ -12,6 +12,7 @@ from .. import constants as c
 from ..cases import Case
 from .holds import Holds
 from .hours import Hours
+from .prices import Prices
 
 CAUSES = ("stop", "curtailment", "derating", "icing", "underperformance", "unknown")
 
@@ -19,8 +20,8 @@ CAUSES = ("stop", "curtailment", "derating", "icing", "underperformance", "unkno
 class Losses:
     """`mwh` has (days, turbines) for each of `CAUSES`. Under-performance counts only in a rotor alarm."""
 
-    def __init__(self, hours: Hours, holds: Holds, price: float | None) -> None:
-        self._hours, self._price, daily, hourly = hours, price, hours.daily, hours.hourly
+    def __init__(self, hours: Hours, holds: Holds, prices: Prices) -> None:
+        self._hours, self._prices, daily, hourly = hours, prices, hours.daily, hours.hourly
         megawatts = daily["rated_kw"].astype(float) / 1000
         held = hourly["held_loss"] * megawatts[..., None]
         derating = np.where(holds.is_derating, held, 0).sum(axis=2)
@@ -42,14 +43,17 @@ class Losses:
         is_covered = case.began_at >= as_of - window_days * DAY
         days = slice(*self._hours.days.searchsorted([case.began_at if is_covered else as_of - DAY, as_of]))
         causes = "derating", "underperformance" if case.component == "rotor" else "stop"
-        lost = np.array(
-            [self.mwh[cause][days, self._hours.turbines.index(case.turbine_id)] for cause in causes]
-        )
+        turbine = self._hours.turbines.index(case.turbine_id)
+        lost = np.array([self.mwh[cause][days, turbine] for cause in causes], float)
         if np.isfinite(lost[1]).any():
-            earlier = 0 if is_covered else case.lost_mwh or 0
-            case.lost_mwh = round(earlier + float(np.nansum(lost.round(3))), 3)
-        if case.lost_mwh is not None:
-            case.lost_value = None if self._price is None else round(case.lost_mwh * self._price, 2)
+            daily, earlier = np.nansum(lost.round(3), axis=0), 0 if is_covered else case.lost_mwh or 0
+            prices, currency = self._prices.in_one_currency(days, turbine)
+            is_valued = not is_covered and case.lost_value is not None and case.currency in (None, currency)
+            value = (case.lost_value if is_valued else earlier * prices[-1]) + daily @ prices
+            case.lost_mwh = round(earlier + float(daily.sum()), 3)
+            case.lost_value, case.currency = (
+                (None, None) if np.isnan(value) else (round(float(value), 2), currency)
+            )
 
     def table(self, cases: Sequence[Case], first: pd.Timestamp) -> pd.DataFrame:
         """Return the rows of `energy` from a day on."""
@@ -71,8 +75,19 @@ class Losses:
             day=hours.days[day],
             stopped_hours=hours.daily["stopped_hours"][at].astype(float).round(2),
             unknown_hours=hours.hourly["missing"][at].astype(float).sum(axis=1).round(2),
-            price_per_mwh=self._price,
+            price_per_mwh=self._prices.per_mwh[at],
+            currency=self._prices.currency[at],
         )
+
+
+def from_first_change(rows: pd.DataFrame, counted: pd.DataFrame, new_from: pd.Timestamp) -> pd.DataFrame:
+    """Return these rows of `energy` from `new_from`, or from an earlier day that is not as `counted`."""
+    if counted.empty:
+        return rows
+    figures = [name for name in rows.columns if name.endswith(("_mwh", "_hours"))]
+    before = rows[["turbine_id", "day"]].merge(counted, "left", on=["turbine_id", "day"])
+    is_same = np.isclose(rows[figures].astype(float), before[figures].astype(float), 0, 1e-4, equal_nan=True)
+    return rows[rows["day"] >= min([new_from, *rows["day"][~is_same.all(axis=1)].head(1)])]
 
 
 def _underperformance(short: FloatArray, partial: FloatArray) -> FloatArray:

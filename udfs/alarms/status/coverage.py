@@ -78,13 +78,18 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
         set(glossary.monitored(quality.thermometers_of(turbine, when))) for when in (night.window, days)
     )
     judged, why = set(glossary.monitored(scored)), troubles.why_unscored(farm.turbines[turbine])
-    gaps = []
+    if not farm.machines[turbine].runs(c.BASELINE_DETECTOR):
+        why = f"{c.BASELINE_DETECTOR} is not among its `detectors`"
+    mutes, gaps = set(glossary.monitored(night.mutes(farm.turbines[turbine]))), []
+    has, judged, scored = has - mutes, judged - mutes, scored - mutes
+    if unheard := _components(mutes, glossary, but=has | judged):
+        gaps.append(f"{', '.join(unheard)} not watched: every sensor is muted")
     if unscored := has - judged:
         # A component is named as a whole where none of its sensors is judged.
         whole = _components(unscored, glossary, but=judged)
         single = [glossary[s].label for s in glossary.ordered(unscored) if glossary[s].component not in whole]
         gaps.append(f"{', '.join([*whole, *single])} not watched: {why}")
-    if silent := _components(had, glossary, but=has | judged):
+    if silent := _components(had, glossary, but=has | judged | mutes):
         gaps.append(f"{', '.join(silent)} not watched: no temperature has values")
     if not (had or judged):
         is_known = quality.is_recorded[days, turbine].any()
@@ -97,6 +102,14 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
     if no_curve and c.CURVE_DETECTOR in night.settings.voters and measures.SHORTFALL not in scored:
         gaps += [f"power not watched: no model ({no_curve})"] * (no_curve not in why)
     return _components(scored, glossary), gaps
+
+
+def muted(night: Night, turbine: int) -> list[str]:
+    farm = night.evidence
+    return [
+        f"{farm.glossary[name].label} muted{f' until {mute.until}' if mute.until else ''} ({mute.reason})"
+        for name, mute in sorted(night.mutes(farm.turbines[turbine]).items())
+    ]
 
 
 def out_of_reach(night: Night, turbine: int) -> list[str]:

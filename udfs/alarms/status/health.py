@@ -10,7 +10,7 @@ from ...core.turbine import DAY, WEEK
 from .. import constants as c
 from ..cases import Case, urgency
 from ..decision.findings import Findings
-from .coverage import Troubles, coverage, out_of_reach
+from .coverage import Troubles, coverage, muted, out_of_reach
 from .sharpness import caution, sensitivity
 
 # From the one that most needs a look to the one that least does.
@@ -20,14 +20,22 @@ STATUSES = ("alarm", "watch", "sensor_fault", "no_data", "not_monitored", "idle"
 def turbine_health(
     findings: Findings, troubles: Troubles, open_cases: Sequence[Case]
 ) -> list[dict[str, Any]]:
-    """Return a row of `turbine_health`, less its rank, for each turbine that has ever sent a row."""
+    """Return a row of `turbine_health` for each turbine that has ever sent a row."""
     night, farm, by_turbine = findings.night, findings.night.evidence, defaultdict(list)
     for case in sorted(open_cases, key=lambda case: urgency(case.kind, case.severity, case.deviation)):
         by_turbine[case.turbine_id].append(case)
-    return [
+    rows = [
         _health(findings, troubles, turbine, by_turbine[farm.turbines[turbine]], by_turbine[None])
         for turbine in np.flatnonzero(np.isfinite(farm.quality.valid[night.window][-1])).tolist()
     ]
+    for rank, row in enumerate(sorted(rows, key=_need), 1):
+        row["rank"] = rank
+    return rows
+
+
+def _need(row: dict[str, Any]) -> tuple[int, bool, float]:
+    risk = -1 if row["risk"] is None else row["risk"]
+    return STATUSES.index(row["status"]), row["severity"] != "critical", -risk
 
 
 def _health(
@@ -86,7 +94,7 @@ def _health(
         "coverage": round(float(np.nanmean(valid[-WEEK:], dtype=float)), 3),
         "last_data_day": last_day,
         "watched": ",".join(watched) or None,
-        "unwatched": "; ".join(gaps) or None,
+        "unwatched": "; ".join([*gaps, *muted(night, turbine)]) or None,
         "sensitivity": sensitivity(night, turbine) if watched else None,
         "caution": widening if watched else None,
         "out_of_reach": "; ".join(out_of_reach(night, turbine)) or None if is_producing else None,

@@ -58,7 +58,7 @@ class PowerCurve(Detector[PowerCurveSettings]):
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
         curve = Curve(**model.group("curve"))
         states, rated = (
-            States(data, curve, model.details["storm_speed"]),
+            States(data, curve, self.storm_speed or model.details["storm_speed"]),
             data.turbine.rated_power_kw or np.nan,
         )
         partial = states.normal & _between(states.expected, PARTIAL_LOAD) & (states.wind <= curve.wind[-1])

@@ -1,5 +1,7 @@
 """How often a turbine stops in good wind, and how often each status code comes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -28,7 +30,7 @@ class Stops(Detector[StopsSettings]):
         require_history(history, self.training)
         details = {"good_wind": self.settings.good_wind, "ignored": self.settings.ignored_codes}
         model = Model(inputs={measures.STOPS: ["wind_speed", "power"]}, details=details)
-        stops = _stops(history, self.settings.good_wind)
+        stops = _stops(history, self.settings.good_wind, self.storm_speed)
         usual = np.nanquantile(stops, _USUAL) if np.isfinite(stops).any() else 0
         model.thresholds[measures.STOPS] = {"limit": float(usual) + _MARGIN}
         counts = _code_counts(history, model).loc[lambda days: days.any(axis=1).cummax()]
@@ -38,7 +40,10 @@ class Stops(Detector[StopsSettings]):
         return model
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
-        stops, limit = _stops(data, model.details["good_wind"]), model.thresholds[measures.STOPS]["limit"]
+        ignored = [*model.details["ignored"], *self.settings.ignored_codes]
+        model = replace(model, details=model.details | {"ignored": ignored})
+        stops = _stops(data, model.details["good_wind"], self.storm_speed)
+        limit = model.thresholds[measures.STOPS]["limit"]
         columns: dict[str, _Column] = {measures.STOPS: (stops, limit, np.full(len(stops), None))}
         if "usual" in model.details:
             columns |= _code_scores(data, model)
@@ -48,11 +53,15 @@ class Stops(Detector[StopsSettings]):
         )
 
 
-def _stops(data: TurbineData, margin: float) -> FloatArray:
+def _stops(data: TurbineData, margin: float, storm_speed: float | None) -> FloatArray:
     """Return each day's count of stops in good wind; NaN if it had little such wind, and so none."""
     wind, power = data.values(["wind_speed"])[:, 0], data.share_of_rated()
     limit = data.share_of_rated("power_setpoint")
-    is_good = (wind > data.turbine.cut_in_speed + margin) & (wind < STORM_SPEED) & np.isfinite(power)
+    is_good = (
+        (wind > data.turbine.cut_in_speed + margin)
+        & (wind < (storm_speed or STORM_SPEED))
+        & np.isfinite(power)
+    )
     is_good &= ~data.during("curtailment") & ~data.during("exclusion") & ~(limit < IDLE)
     begins = is_good & (power < IDLE) & np.r_[False, (is_good & (power >= IDLE))[:-1]]
     count, good = (rows.reshape(-1, data.steps_per_day).sum(axis=1) for rows in (begins, is_good))
