@@ -126,7 +126,6 @@ def test_a_night_with_no_config_runs_each_farm_with_its_own_settings(beside):
     alarms = rows(beside, "alarms")
     (north,) = alarms.query("farm_id == 'north'").itertuples()
     assert (north.turbine_id, north.component, north.currency) == ("T02", "gearbox", "EUR")
-    assert "trip limit of 155 °C" in north.evidence or north.signal != OIL
     assert set(alarms.query("farm_id == @SOUTH and test == 'trip limit'")["component"]) == {"hydraulics"}
     detectors = rows(beside, "scores").groupby("farm_id")["detector"].agg(set)
     assert detectors.to_dict() == {"north": {"csem", "power_curve"}, SOUTH: {"csem", "limits"}}

@@ -29,7 +29,6 @@ def new_cases(findings: Findings, taken: set[object], alarms: Sequence[Case]) ->
         if (
             case.subject not in taken
             and night.is_fresh[turbines, place].any()
-            and signal not in night.mutes(case.turbine_id)
             and not _is_in_alarm(case, [*alarms, *(new for new in raised if new.kind == "alarm")])
         ):
             taken.add(case.subject)

@@ -161,3 +161,6 @@ class Night:
             np.where(series.measures == name, at, np.nan) + 0 * self.normal for name, at in fixed.items()
         ]
         self.limit = np.array([*np.minimum(limit, series.highest_limit), *limits])
+        for turbine, name in enumerate(self.evidence.turbines):
+            for signal in self.mutes(name):
+                self.limit[:, turbine, series.signals == signal] = np.nan

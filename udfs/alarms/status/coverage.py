@@ -81,7 +81,7 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
     if not farm.machines[turbine].runs(c.BASELINE_DETECTOR):
         why = f"{c.BASELINE_DETECTOR} is not among its `detectors`"
     mutes, gaps = set(glossary.monitored(night.mutes(farm.turbines[turbine]))), []
-    has, judged, scored = has - mutes, judged - mutes, scored - mutes
+    has -= mutes
     if unheard := _components(mutes, glossary, but=has | judged):
         gaps.append(f"{', '.join(unheard)} not watched: every sensor is muted")
     if unscored := has - judged:
