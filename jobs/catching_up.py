@@ -105,7 +105,8 @@ def _catch_up(
         withdraw(lake, repeated)
     publish_settings(lake, todo)
     if lake.results == lake.root:
-        store_ratings(lake, todo)
+        ratings = {(t.farm_id, t.turbine_id): lake.book.ratings(t) for t in todo.itertuples()}
+        store_ratings(lake, {key: changes for key, changes in ratings.items() if changes})
     start = todo["night"].min()
     past_before = None if "train" in skip else recall(lake, todo["farm_id"], start)
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
@@ -13,6 +13,7 @@ from .engines.choosing import engine_of
 from .lake.sql_text import one_of
 from .lake.storage import Lake
 from .lake.tables.settings import SETTINGS, TURBINE_SETTINGS
+from .settings import Settings
 from .settings.book import Book, Place, open_book
 from .settings.configs import to_remember
 from .settings.files import Change, Wanted, changes
@@ -71,11 +72,11 @@ class Proposal:
     warnings: list[str]
 
 
-def propose(engine: Engine, wanted: Wanted, since: date | None, given: Book) -> Proposal:
+def propose(engine: Engine, wanted: Wanted, since: date | None) -> Proposal:
     entries, nights = stored_entries(engine), _nights(engine)
     first = since or min((night.date() for night in nights.values()), default=date.min)
     found = changes(entries, wanted, first, since is not None)
-    after = replace(given, entries=[Entry(scope, key, value) for (scope, key), value in wanted.items()])
+    after = Book(Settings(), [Entry(scope, key, value) for (scope, key), value in wanted.items()])
     warnings = _unknown_names(engine, after) + _past_prices(found, nights, since)
     return Proposal(found, since, max((entry.revision for entry in entries), default=0), warnings)
 

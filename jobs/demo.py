@@ -1,13 +1,18 @@
-"""A small synthetic farm with a story in it, taken through the whole product."""
+"""Two small synthetic farms with a story in them, taken through the whole product."""
 
 import logging
+from importlib.resources import as_file, files
 
+from .. import conf
 from ..udfs.core.turbine import DAY
 from ..udfs.simulation import Disturbance, Fault, Fleet
-from .catching_up import catch_up
+from .catching_up import begin, catch_up
+from .configuring import apply, propose, read_settings
+from .engines.choosing import engine_of
 from .lake.storage import Lake
-from .planning.backlog import known_turbines
+from .lake.tables.settings import SETTINGS
 from .planning.runs import recorded
+from .settings.files import read_file
 from .simulate import simulate
 
 log = logging.getLogger(__name__)
@@ -16,9 +21,9 @@ HEALTHY_DAYS, DAYS = 70, 135
 
 
 def demo_fleet() -> Fleet:
-    """Four turbines have failed and been repaired. Two others have the same faults coming on, unlogged.
+    """The first farm's turbines have failed and been repaired, and two have since begun to lose energy.
 
-    Two of the repaired ones have since begun to lose energy.
+    Two of the second farm, which is of another type, have the same faults coming on, unlogged.
     """
     faults = [
         ("T01", "gearbox_bearing_wear", 70, 100),
@@ -33,13 +38,25 @@ def demo_fleet() -> Fleet:
     return Fleet(
         turbines=8,
         days=DAYS,
+        farms=2,
+        types=2,
+        unique_ids=True,
         faults=tuple(
-            Fault(t, kind, start + a * DAY, start + b * DAY, growth=growth)
+            Fault(
+                t,
+                kind,
+                start + a * DAY,
+                start + b * DAY,
+                growth=growth,
+                farm_id="sim01" if t <= "T04" else "sim02",
+            )
             for growth, story in ((1.0, faults), (0.0, sudden))
             for t, kind, a, b in story
         ),
         disturbances=(
-            Disturbance("sensor_step", "generator_winding_2_temp", start + 120 * DAY, None, 12.0, "T07"),
+            Disturbance(
+                "sensor_step", "generator_winding_2_temp", start + 120 * DAY, None, 12.0, "T07", "sim02"
+            ),
         ),
     )
 
@@ -48,6 +65,12 @@ def run_demo(lake: Lake) -> None:
     fleet = demo_fleet()
     log.info("simulate: %d synthetic turbines for %d days", fleet.turbines, fleet.days)
     simulate(lake, fleet)
+    if not lake.exists(SETTINGS):
+        with as_file(files(conf) / "deploy" / "farms.yaml") as path:
+            engine, wanted = engine_of(lake), read_file(path)
+            apply(engine, propose(engine, wanted, None), path.name, None, "The demo's")
     with recorded(lake, "demo") as run:
-        turbines = known_turbines(lake, list(fleet.farm_sizes))
+        read_settings(lake)
+        turbines = begin(run, ())
+        turbines = turbines[turbines["farm_id"].isin(list(fleet.farm_sizes))]
         catch_up(run, turbines, fleet.end, first_night=fleet.day(HEALTHY_DAYS))

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import partial
 
 import pandas as pd
@@ -14,6 +14,7 @@ from ..udfs.core.errors import InputError
 from ..udfs.reading.settings import ExportSettings, Ratings
 from ..udfs.simulation import CHANNELS, Fleet, logged_events, signals, truth
 from .ingest.store import write_events, write_scada
+from .ingest.turbines import store_ratings
 from .lake.storage import Lake
 from .lake.tables.inputs import EVENTS
 from .lake.tables.simulation import SIMULATED_FAULTS, SIMULATED_FLEET
@@ -36,10 +37,17 @@ class Simulated:
 
 def simulate(lake: Lake, fleet: Fleet) -> Simulated:
     """Write the fleet. The same fleet again changes nothing, and with more days it is extended."""
-    ratings = {name: getattr(fleet.member(0), name) for name in Ratings.model_fields}
+    ratings = {
+        (turbine.farm_id, turbine.turbine_id): {name: getattr(turbine, name) for name in Ratings.model_fields}
+        for turbine in fleet.members()
+    }
     with lake.lock():
         fleet = _claim(lake, fleet)
-        rows = write_scada(lake, simulated_rows(lake.spark, fleet), ExportSettings(**ratings))
+        rows = write_scada(
+            lake, simulated_rows(lake.spark, fleet), ExportSettings(**next(iter(ratings.values())))
+        )
+        if fleet.types > 1:
+            store_ratings(lake, ratings)
         log, faults = logged_events(fleet), truth(fleet)
         events = write_events(lake, lake.frame(log, EVENTS.ddl())) if len(log) else 0
         lake.replace(SIMULATED_FAULTS, faults, "true")
@@ -55,7 +63,8 @@ def _claim(lake: Lake, fleet: Fleet) -> Fleet:
     del plan["days"]
     stored = lake.read(SIMULATED_FLEET).first() if lake.exists(SIMULATED_FLEET) else None
     if stored is not None:
-        earlier = json.loads(stored["plan"])
+        # A field that an earlier release lacked had its default there.
+        earlier = {field.name: field.default for field in fields(Fleet)} | json.loads(stored["plan"])
         differences = [name for name, value in plan.items() if earlier.get(name) != value]
         if differences:
             raise InputError(

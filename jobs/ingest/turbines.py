@@ -1,5 +1,6 @@
 """Keeping `turbines` in step with `scada` and the configured ratings."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -20,7 +21,6 @@ from ...udfs.reading.signals.ratings import (
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.inputs import SCADA, TURBINES
-from ..settings.keys import RATINGS
 
 _Turbines = dict[tuple[str, str], dict[str, Any]]
 _KEY = list(TURBINES.key)
@@ -69,13 +69,11 @@ def refresh_turbines(lake: Lake, extent: pd.DataFrame, settings: ExportSettings 
     _store(lake, before, after)
 
 
-def store_ratings(lake: Lake, rated: pd.DataFrame) -> None:
-    """Keep in `turbines` the ratings that the lake's settings give these."""
-    if not any(key in RATINGS for entries in lake.book.held.values() for key in entries):
-        return
-    before = stored_turbines(lake)
-    keys = rated[_KEY].itertuples(index=False, name=None)
-    _store(lake, before, before | {key: lake.book.rated(before[key]) for key in keys})
+def store_ratings(lake: Lake, ratings: Mapping[tuple[str, str], dict[str, Any]]) -> None:
+    """Change these columns of these turbines."""
+    if ratings:
+        before = stored_turbines(lake)
+        _store(lake, before, {key: row | ratings.get(key, {}) for key, row in before.items()})
 
 
 def _store(lake: Lake, before: _Turbines, after: _Turbines) -> None:

@@ -99,15 +99,16 @@ class Book:
             found |= {key: entry for key, entry in layer.items() if is_under(key, OF_A_MACHINE)}
         return found
 
-    def rated(self, turbine: Mapping[str, Any]) -> dict[str, Any]:
+    def rated(self, row: Mapping[str, Any]) -> dict[str, Any]:
         """Return a row of `turbines` with the ratings that are set for it, which may include its type."""
-        row = dict(turbine)
-        for keys in (("turbine_type",), RATINGS):
-            for scope in scopes_of(*Place.of(row)):
-                ratings = _content(e for key, e in self.held.get(scope, {}).items() if key in keys)
-                row |= {key: value for key, value in ratings.items() if value is not None}
-                row |= {"is_rating_estimated": False} if ratings.get("rated_power_kw") else {}
-        return row
+        typed = Place.of({**row, **self.ratings(Place.of(row))})
+        return {**row, **self.ratings(typed)}
+
+    def ratings(self, turbine: Placed) -> dict[str, Any]:
+        """Return the columns of `turbines` that its settings give."""
+        said = _content(entry for key, entry in self.origins(turbine).items() if key in RATINGS)
+        ratings = {key: value for key, value in said.items() if value is not None}
+        return ratings | ({"is_rating_estimated": False} if "rated_power_kw" in ratings else {})
 
     def glossary(self, turbines: Iterable[Placed]) -> Glossary:
         """Return one that describes the channels of all these turbines."""

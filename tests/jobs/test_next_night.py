@@ -28,28 +28,32 @@ def run(demo_lake, copy_of, alarm_of):
     lake = copy_of(demo_lake)
     record_feedback(lake, alarm_of["T05"], "false", remark="It's the sensor")
     record_feedback(lake, alarm_of["T06"], "acknowledged")
-    sent = signals(demo_fleet(), turbine(demo_fleet(), "T08"))
+    sent = signals(demo_fleet(), turbine(demo_fleet(), "T08", "sim02"))
     wrong = sent[sent["ts"].dt.floor("D") == day(CORRECTED)]
-    load(lake, wrong[["ts"]].assign(farm_id="sim01", turbine_id="T08", **{SIGNAL: wrong[SIGNAL] + 5}))
+    load(lake, wrong[["ts"]].assign(farm_id="sim02", turbine_id="T08", **{SIGNAL: wrong[SIGNAL] + 5}))
     return nightly(lake, day(DAYS + 1))
 
 
-def test_the_demo_finds_its_faults_and_nothing_else(demo_lake):
+def test_the_demo_finds_its_faults_and_its_sensors_step(demo_lake):
     of_rotors = rows(demo_lake, "alarms", "component == 'rotor'").set_index("turbine_id")
     causes = of_rotors["evidence"].str.split(":").str[0]
     assert causes.to_dict() == {"T01": "derating", "T02": "yaw misalignment"}
     alarms = rows(demo_lake, "alarms", "component != 'rotor'").sort_values("turbine_id")
-    assert list(alarms["turbine_id"]) == ["T01", "T02", "T03", "T04", "T05", "T06"]
-    assert list(alarms["component"]) == ["gearbox", "generator"] * 3
-    assert list(alarms["clear_reason"].fillna("open")) == ["logged_event"] * 4 + ["open"] * 2
+    assert list(alarms["turbine_id"]) == ["T01", "T02", "T03", "T04", "T05", "T06", "T07"]
+    assert list(alarms["component"]) == [*["gearbox", "generator"] * 3, "generator"]
+    # T07's step is an alarm until the turbine has cooled, and so shown it to be the sensor's.
+    assert list(alarms["clear_reason"].fillna("open")) == ["logged_event"] * 4 + ["open"] * 2 + ["superseded"]
     assert rows(demo_lake, "notices")[["turbine_id", "kind"]].to_numpy().tolist() == [["T07", "sensor"]]
 
 
 def test_its_energy_and_rotor_alarms_are_those_of_the_backtest_on_frames(demo_lake):
-    inputs = rows(demo_lake, "scada"), day(HEALTHY_DAYS), day(DAYS), rows(demo_lake, "events")
-    local = frames.backtest(*inputs, config="demo", overrides=[DETECTORS, "rated_power_kw=2000"])
+    scada, events, energy = (
+        rows(demo_lake, name, "farm_id == 'sim01'") for name in ("scada", "events", "energy")
+    )
+    overrides = [DETECTORS, "rated_power_kw=2000", "energy.currency=EUR"]
+    local = frames.backtest(scada, day(HEALTHY_DAYS), day(DAYS), events, config="demo", overrides=overrides)
     # With no temperatures to share the budget, the limits are a little lower, and an onset may move by a day.
-    pd.testing.assert_frame_equal(local.energy, rows(demo_lake, "energy")[local.energy.columns], atol=0.05)
+    pd.testing.assert_frame_equal(local.energy, energy[local.energy.columns], atol=0.05)
     names = ["turbine_id", "signal", "lost_mwh"]
     ours, theirs = (
         alarms.query("component == 'rotor'")[names].sort_values(names, ignore_index=True)
@@ -63,6 +67,15 @@ def test_a_silent_day_joins_the_energy_and_earlier_days_stay(run, demo_lake):
     is_new = after["day"] == day(DAYS)
     assert after["unknown_hours"][is_new].tolist() == [24] * 8
     pd.testing.assert_frame_equal(after[~is_new].reset_index(drop=True), before, atol=0.002)
+
+
+def test_its_farms_are_of_two_types_and_have_their_own_settings(demo_lake):
+    ratings = rows(demo_lake, "turbines").groupby(["farm_id", "turbine_type", "rated_power_kw"]).size()
+    assert ratings.to_dict() == {("sim01", "simulated_2mw", 2000): 4, ("sim02", "simulated_3mw", 3000): 4}
+    prices = rows(demo_lake, "energy").groupby("farm_id")["price_per_mwh"].unique()
+    assert prices.map(list).to_dict() == {"sim01": [60], "sim02": [48, 41, 35]}
+    (evidence,) = rows(demo_lake, "alarms", "turbine_id == 'T05'")["evidence"]
+    assert "trip limit of 105 °C" in evidence
 
 
 def test_every_detector_scores_every_turbine(demo_lake):

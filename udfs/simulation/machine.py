@@ -1,4 +1,4 @@
-"""A simulated 2 MW geared, pitch-regulated turbine: what its sensors read in given weather."""
+"""A simulated geared, pitch-regulated turbine: what its sensors read in given weather."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,13 +12,26 @@ from ..core.channels import KNOWN_CHANNELS, Glossary
 from .randomness import Clock, Dice, lag
 from .weather import Weather
 
-TURBINE_TYPE = "simulated_2mw"
-RATED_POWER_KW = 2_000.0
 CUT_IN_SPEED, RATED_SPEED, CUT_OUT_SPEED = 3.0, 13.0, 25.0
 _KNEE_SPEED = 11.3  # where the cubic part of the power curve would reach rated power
 _SLOWEST_RPM, _RATED_RPM = 9.0, 15.0
 _PHASE_VOLTS = 400.0
 _SCATTER_KNOT_HOURS, _SCATTER_MEMORY_HOURS = 6, 36
+
+
+class Design(NamedTuple):
+    """A type of turbine. `heat` scales how far its parts warm up with speed and load."""
+
+    name: str
+    rated_power_kw: float
+    heat: float
+
+
+DESIGNS = (
+    Design("simulated_2mw", 2_000.0, 1.0),
+    Design("simulated_3mw", 3_000.0, 1.2),
+    Design("simulated_1mw", 1_000.0, 0.85),
+)
 
 
 class Thermal(NamedTuple):
@@ -66,6 +79,7 @@ class Machine:
     stopped: BoolArray
     limit: FloatArray
     effects: Mapping[str, FloatArray]
+    design: Design = DESIGNS[0]
 
     def readings(self) -> dict[str, FloatArray]:
         """Return every one of `CHANNELS`."""
@@ -73,7 +87,9 @@ class Machine:
         yaw_error = 5 * self.dice.wander("yaw", len(self.clock), 0.25 / self.clock.step_hours)
         yaw_error += self._own("vane", 1.0) + self._effect("yaw_error")
         load, rpm, pitch = self._operate(yaw_error + self._effect("wind_direction"))
-        power = RATED_POWER_KW * load - 4 * (load == 0).astype(np.float32) + self._noise("power", 1.5)
+        power = (
+            self.design.rated_power_kw * load - 4 * (load == 0).astype(np.float32) + self._noise("power", 1.5)
+        )
         wind = weather.wind * (1 + self._own("anemometer", 0.01)) + self._noise("wind_speed", 0.15)
         ambient = weather.ambient + self._own("ambient_temp", 0.4) + self._noise("ambient_temp", 0.15)
         pressure = 200 + self._own("hydraulic_pressure", 2) + self._noise("hydraulic_pressure", 2.5)
@@ -85,7 +101,7 @@ class Machine:
             "pitch_angle": pitch + self._noise("pitch_angle", 0.08) + self._effect("pitch_angle"),
             "yaw_error": yaw_error,
             "wind_direction": (weather.direction + self._effect("wind_direction")) % 360,
-            "power_setpoint": RATED_POWER_KW * self.limit,
+            "power_setpoint": self.design.rated_power_kw * self.limit,
             "hydraulic_pressure": pressure + self._effect("hydraulic_pressure"),
             **self._electrical(load),
             **self._temperatures(load, rpm / _RATED_RPM),
@@ -112,7 +128,9 @@ class Machine:
     def _electrical(self, load: FloatArray) -> dict[str, FloatArray]:
         # Exported power lifts the terminal voltage, and magnetising current flows at any load.
         volts = _PHASE_VOLTS * (self.weather.grid_voltage + 0.006 * load)
-        amperes = (np.sqrt(load**2 + 0.001) * (load > 0) + 0.003) * (RATED_POWER_KW * 1_000 / 3) / volts
+        amperes = (
+            (np.sqrt(load**2 + 0.001) * (load > 0) + 0.003) * (self.design.rated_power_kw * 1_000 / 3) / volts
+        )
         readings: dict[str, FloatArray] = {}
         for quantity, level, bias, noise in (
             ("voltage", volts, 0.002, 0.001),
@@ -133,7 +151,7 @@ class Machine:
         for name, part in _THERMAL.items():
             component = KNOWN_CHANNELS[name].component
             heat = part.friction * speed + part.linear * load + part.square * square
-            heat *= 1 + self._own(f"{component} cooling", 0.04)
+            heat *= self.design.heat * (1 + self._own(f"{component} cooling", 0.04))
             if name in self.effects:
                 heat += self.effects[name] * duty
             settled = heat + part.air * self.weather.ambient + (part.base + self._own(name, 2.0))

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 import pandas as pd
 
 from ..core.errors import InputError
 from ..core.turbine import DAY, Turbine
 from .faults import DRAWN_KINDS, FAULT_KINDS, MOST_FAULTS_PER_YEAR, Disturbance, Fault, draw_faults
-from .machine import CHANNELS, CUT_IN_SPEED, RATED_POWER_KW, RATED_SPEED, TURBINE_TYPE
+from .machine import CHANNELS, CUT_IN_SPEED, DESIGNS, RATED_SPEED, Design
 from .randomness import Clock, Dice
 
 DEFAULT_START = pd.Timestamp("2024-01-01", tz="UTC")
@@ -21,6 +22,7 @@ class Fleet:
 
     Besides the given `faults`, each turbine draws `faults_per_year` of `fault_kinds`, none of which
     begins in the first `healthy_days`. `interruptions` are the ordinary stops, curtailments and gaps.
+    The farms take so many `types` of turbine in turn. With `unique_ids`, no two farms share a turbine's id.
     """
 
     turbines: int
@@ -35,6 +37,8 @@ class Fleet:
     healthy_days: int = 60
     disturbances: tuple[Disturbance, ...] = ()
     interruptions: bool = True
+    types: int = 1
+    unique_ids: bool = False
 
     def __post_init__(self) -> None:
         self._check_sizes()
@@ -61,10 +65,18 @@ class Fleet:
         """Return the turbine with this number, counted from 0 and farm by farm."""
         for farm_id, size in self.farm_sizes.items():
             if number < size:
-                rating = RATED_POWER_KW, CUT_IN_SPEED, RATED_SPEED
-                return Turbine(farm_id, f"T{number + 1:02d}", TURBINE_TYPE, *rating, self.interval_seconds)
+                name, design = f"T{self._first_number(farm_id) + number:02d}", self.design(farm_id)
+                rating = design.name, design.rated_power_kw, CUT_IN_SPEED, RATED_SPEED
+                return Turbine(farm_id, name, *rating, self.interval_seconds)
             number -= size
         raise IndexError(f"The fleet has only {self.turbines} turbines.")
+
+    def design(self, farm_id: str) -> Design:
+        return DESIGNS[list(self.farm_sizes).index(farm_id) % self.types]
+
+    def _first_number(self, farm_id: str) -> int:
+        earlier = takewhile(lambda farm: farm != farm_id, self.farm_sizes)
+        return 1 + sum(self.farm_sizes[farm] for farm in earlier) * self.unique_ids
 
     def members(self) -> list[Turbine]:
         return [self.member(number) for number in range(self.turbines)]
@@ -75,9 +87,12 @@ class Fleet:
         if size is None:
             raise InputError(f'The fleet has no farm "{farm_id}". Use sim01 to sim{self.farms:02d}.')
         number = int(turbine_id[1:]) if turbine_id[1:].isdecimal() else 0
-        if turbine_id != f"T{number:02d}" or not 1 <= number <= size:
-            raise InputError(f'{farm_id} has no turbine "{turbine_id}". Use T01 to T{size:02d}.')
-        return number - 1
+        first = self._first_number(farm_id)
+        if turbine_id != f"T{number:02d}" or not first <= number < first + size:
+            raise InputError(
+                f'{farm_id} has no turbine "{turbine_id}". Use T{first:02d} to T{first + size - 1:02d}.'
+            )
+        return number - first
 
     def faults_of(self, turbine: Turbine) -> list[Fault]:
         """Return the turbine's faults that begin before the end, given and drawn, in order of onset."""
@@ -93,6 +108,7 @@ class Fleet:
             ("turbines", self.turbines, 1, math.inf),
             ("days", self.days, 1, 7_305),
             ("farms", self.farms, 1, self.turbines),
+            ("types", self.types, 1, len(DESIGNS)),
             ("the interval in minutes", self.interval_seconds / 60, 1, 15),
             ("faults per year", self.faults_per_year, 0, MOST_FAULTS_PER_YEAR),
             ("healthy days", self.healthy_days, 0, math.inf),
@@ -114,7 +130,10 @@ class Fleet:
         for fault in self.faults:
             self.place(fault.farm_id, fault.turbine_id)
         for disturbance in self.disturbances:
-            self.place(disturbance.farm_id, disturbance.turbine_id or "T01")
+            self.place(
+                disturbance.farm_id,
+                disturbance.turbine_id or f"T{self._first_number(disturbance.farm_id):02d}",
+            )
             if disturbance.channel not in CHANNELS:
                 raise InputError(
                     f'"{disturbance.channel}" is not simulated. Choose from {", ".join(CHANNELS)}.'

@@ -33,7 +33,9 @@ def signals(fleet: Fleet, turbine: Turbine) -> pd.DataFrame:
     for fault in faults:
         stopped[clock.between(fault.failure, fault.repair)] = True
     weather = local_weather(farm, place, dice)
-    readings = Machine(dice, clock, weather, stopped, limit, fault_effects(faults, clock)).readings()
+    readings = Machine(
+        dice, clock, weather, stopped, limit, fault_effects(faults, clock), fleet.design(turbine.farm_id)
+    ).readings()
     for disturbance in fleet.disturbances:
         if disturbance.touches(turbine):
             disturbance.apply(readings[disturbance.channel], clock)

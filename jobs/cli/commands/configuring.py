@@ -52,13 +52,12 @@ def configure(
     day = None if since is None else parse_night(since, "--from").date()
     from ...configuring import apply, propose
     from ...engines.choosing import engine_of
-    from ...settings.book import Book
     from ..output import printable, write_table
 
     # A lake that pulls all its data from `sources` begins with its settings.
     is_new = not may_exist(lake, given) and any(key == "sources" for _, key in wanted)
     opened = engine_of(connect(lake, given)) if is_new else open_engine(lake, given, engine)
-    proposal = propose(opened, wanted, day, Book(given))
+    proposal = propose(opened, wanted, day)
     for warning in proposal.warnings:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
     if not proposal.changes:

@@ -22,7 +22,7 @@ def demo(
     config: ConfigOption = None,
     overrides: SetOption = None,
 ) -> None:
-    """Simulate a small farm with faults, run everything on it, print the ranking and write the report."""
+    """Simulate two small farms with faults, run everything, print the ranking and write the report."""
     settings = load_settings(["demo", *(config or ())], overrides or ())
     if out is not None:
         check_folder(out)

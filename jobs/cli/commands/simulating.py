@@ -40,6 +40,9 @@ def simulate(
     ] = None,
     healthy_days: Annotated[int, typer.Option(metavar="N", help="First days in which no fault begins.")] = 60,
     interval: Annotated[int, typer.Option(metavar="MINUTES", help="Minutes between rows, 1 to 15.")] = 10,
+    types: Annotated[
+        int, typer.Option(metavar="N", help="Types of turbine, 1 to 3, which the farms take in turn.")
+    ] = 1,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
     overrides: SetOption = None,
@@ -60,6 +63,7 @@ def simulate(
         faults_per_year=faults_per_year,
         fault_kinds=tuple(fault_kind or Fleet.fault_kinds),
         healthy_days=healthy_days,
+        types=types,
     )
     from ...simulate import simulate as write_fleet
 

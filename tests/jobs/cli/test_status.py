@@ -1,5 +1,7 @@
 import pytest
 
+from rotorwatch import query
+from rotorwatch.jobs.lake.storage import collect
 from support.lakes import rows
 
 
@@ -9,17 +11,18 @@ def status(cli, demo_lake):
 
 
 def test_the_fleet_is_listed_by_rank(status, demo_lake):
-    health = rows(demo_lake, "turbine_health")
-    latest = health[health["day"] == health["day"].max()].sort_values("rank")
+    latest = collect(
+        query(demo_lake, "SELECT * FROM health_history WHERE day = DATE '2024-05-14' ORDER BY rank")
+    )
     code, out, _ = status()
-    listed = [line.split()[2:4] for line in out.splitlines() if " sim01 " in line]
+    listed = [line.split()[2:4] for line in out.splitlines() if " sim0" in line]
     assert (code, listed) == (0, latest[["turbine_id", "status"]].to_numpy().tolist())
 
 
 def test_a_turbine_shows_its_notice_and_what_is_watched(status, demo_lake):
     notice = rows(demo_lake, "notices", "turbine_id == 'T07' and kind == 'sensor'").iloc[-1]
-    code, out, _ = status("T07", "--farm", "sim01")
-    assert code == 0 and out.startswith("sim01 T07: sensor_fault")
+    code, out, _ = status("T07", "--farm", "sim02")
+    assert code == 0 and out.startswith("sim02 T07: sensor_fault")
     assert f"sensor {notice['notice_id']}" in out and notice["evidence"] in out and "  Watched " in out
 
 

@@ -27,7 +27,8 @@ def test_registered_views_have_comments_and_give_the_same_rows_in_any_zone(demo_
         health = collect(spark.sql(f"SELECT * FROM {schema}.fleet_health"))
     finally:
         spark.conf.set("spark.sql.session.timeZone", "UTC")
-    latest = rows(lake, "turbine_health").query("day == day.max()").sort_values("rank")
+    latest = rows(lake, "turbine_health").query("day == day.max()").sort_values(["farm_id", "rank"])
+    health = health.sort_values(["farm_id", "rank"])
     assert (
         health[["turbine_id", "day"]].to_numpy().tolist() == latest[["turbine_id", "day"]].to_numpy().tolist()
     )

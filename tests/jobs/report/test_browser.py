@@ -68,7 +68,7 @@ def test_the_demo_ends_in_a_report_that_leads_from_the_ranking_to_the_evidence(
     expect(page.locator("h1")).to_contain_text("T05")
     expect(page.locator(".case")).to_contain_text("gearbox bearing wear")
     expect(page.locator("#history .scatterlayer .js-line").first).to_be_attached()
-    expect(page.locator("#similarity .polarlayer .trace")).to_have_count(lake.settings.similarity.neighbours)
+    expect(page.locator("#similarity .polarlayer .trace")).to_have_count(3)
     expect(page.locator("#power-curve .scatterlayer .point").first).to_be_attached()
     expect(page.locator("#energy .barlayer .trace").first).to_be_attached()
     expect(page.locator("#quality .barlayer .trace")).to_have_count(3)

@@ -3,6 +3,7 @@ import re
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 from deltalake import DeltaTable, write_deltalake
 
@@ -26,7 +27,11 @@ def test_each_farm_is_reported_up_to_its_own_complete_night(demo_lake, copy_of, 
     lake = copy_of(demo_lake)
     night = rows(lake, "farms").at[0, "as_of"]
     for name in COPIED:
-        twin = DeltaTable(f"{lake.root}/{name}").to_pyarrow_dataset().to_table()
+        twin = (
+            DeltaTable(f"{lake.root}/{name}")
+            .to_pyarrow_dataset()
+            .to_table(filter=pc.field("farm_id") == "sim02")
+        )
         changes = {"farm_id": FARM} | ({"as_of": night - 40 * DAY} if name == "farms" else {})
         for column, value in changes.items():
             field = twin.field(column)
@@ -42,22 +47,22 @@ def test_each_farm_is_reported_up_to_its_own_complete_night(demo_lake, copy_of, 
     listed = [
         tuple(map(html.unescape, ids)) for ids in re.findall(r'data-farm="(.*?)" data-turbine="(.*?)"', index)
     ]
-    assert len(listed) == 16 and {page_name(*ids) for ids in listed} == {
+    assert len(listed) == 12 and {page_name(*ids) for ids in listed} == {
         p.name for p in tmp_path.glob("turbines/*")
     }
     assert "Synthetic data" in index and "1 farm at an earlier night" in index
     pages = {
-        farm: (tmp_path / "turbines" / page_name(farm, "T05")).read_text("utf-8") for farm in ("sim01", FARM)
+        farm: (tmp_path / "turbines" / page_name(farm, "T05")).read_text("utf-8") for farm in ("sim02", FARM)
     }
     (alarm,) = rows(lake, "alarms", "turbine_id == 'T05' and component == 'gearbox'").itertuples()
-    assert alarm.alarm_id in pages["sim01"] and alarm.evidence in pages["sim01"]
+    assert alarm.alarm_id in pages["sim02"] and alarm.evidence in pages["sim02"]
     assert alarm.alarm_id not in pages[FARM]
     derated = (tmp_path / "turbines" / page_name("sim01", "T01")).read_text("utf-8")
     traces = {trace.get("name"): trace for figure in figures(derated) for trace in figure["data"]}
     lost = rows(lake, "energy", "turbine_id == 'T01'")["derating_mwh"].tail(50).sum()
     assert sum(traces["derating"]["y"]) == pytest.approx(lost, abs=1) and "MWh lost</b>" in index
     assert max(traces["limited"]["y"]) < 1500 < max(traces["reference"]["y"])
-    measured = series(figures(pages["sim01"])[0], "measured")
+    measured = series(figures(pages["sim02"])[0], "measured")
     stored = rows(
         demo_lake, "scores", f"turbine_id == 'T05' and detector == 'csem' and signal == '{alarm.signal}'"
     )

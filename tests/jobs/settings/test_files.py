@@ -10,9 +10,7 @@ from rotorwatch.jobs.settings.history import Entry, Scope, as_text, held_on
 
 PRICE = "energy.price_per_mwh"
 NAMES = st.sampled_from(["007", "no", "a.b", "it's: 风", "1e3", "~", "2024-01-01"])
-SCOPES = st.one_of(
-    st.just(Scope()), NAMES.map(Scope), st.builds(Scope, st.none(), NAMES, st.none() | NAMES)
-)
+SCOPES = st.one_of(st.just(Scope()), NAMES.map(Scope), st.builds(Scope, st.none(), NAMES, st.none() | NAMES))
 SETTINGS = st.sampled_from(
     [
         (PRICE, 61.5),

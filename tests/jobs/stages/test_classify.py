@@ -13,7 +13,7 @@ from rotorwatch.udfs.core.errors import InputError
 from support.fleet import day
 from support.lakes import rows
 
-FARMS, LAST = ["sim01"], day(DAYS)
+FARMS, LAST = ["sim01", "sim02"], day(DAYS)
 
 
 def by_turbine(lake):
