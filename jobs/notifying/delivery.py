@@ -9,8 +9,9 @@ from ...udfs.core.errors import InputError
 from ..engines.base import Engine
 from ..lake.tables.runs import NOTIFICATIONS
 from ..settings import Destination
+from .ledger import farm_nights, new_subscriptions, owed_news
 from .message import Message, compose
-from .news import Ledger, Row
+from .news import Row
 from .sending import NotDelivered, send
 
 log = logging.getLogger(__name__)
@@ -30,37 +31,38 @@ def deliver(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str
             engine.add(NOTIFICATIONS, [row | {"recorded_at": pd.Timestamp.now("UTC")} for row in rows])
 
     def deliver_to(name: str, destination: Destination) -> None:
-        if news := ledger.news(name, destination, pd.Timestamp.now("UTC")):
+        if news := all_news[name]:
             send(name, destination, message := compose(news))
             record([row | {"destination": name} for row in news.records()])
             sent[name] = message
             log.info("Sent to %s: %s", name, message.title.removeprefix("rotorwatch: "))
 
     with engine.lock("_notifying"):
-        ledger = _ledger(engine, destinations)
-        record(
-            [row | {"destination": n} for n, d in destinations.items() for row in ledger.subscriptions(n, d)]
-        )
+        subscriptions = new_subscriptions(engine, destinations, _farms(engine, destinations))
+        all_news = owed_news(engine, destinations, pd.Timestamp.now("UTC"))
+        record(subscriptions)
         _for_each(destinations, deliver_to)
     return sent
 
 
 def owed(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str, Message]:
     """Return what `deliver` would send."""
-    ledger, now = _ledger(engine, destinations), pd.Timestamp.now("UTC")
-    return {name: compose(news) for name, d in destinations.items() if (news := ledger.news(name, d, now))}
+    _farms(engine, destinations)
+    all_news = owed_news(engine, destinations, pd.Timestamp.now("UTC"))
+    return {name: compose(news) for name, news in all_news.items() if news}
 
 
 def send_trials(destinations: Mapping[str, Destination]) -> None:
     _for_each(destinations, lambda name, destination: send(name, destination, _TRIAL))
 
 
-def _ledger(engine: Engine, destinations: Mapping[str, Destination]) -> Ledger:
-    ledger = Ledger(engine)
+def _farms(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str, pd.Timestamp]:
+    """Return each farm's latest night, and warn of the farms that are named and have had none."""
+    farms = farm_nights(engine)
     for name, destination in destinations.items():
-        for farm in sorted(set(destination.farms) - set(ledger.farms)):
+        for farm in sorted(set(destination.farms) - set(farms)):
             log.warning('Warning: notify.%s.farms names "%s", which no night has judged.', name, farm)
-    return ledger
+    return farms
 
 
 def _for_each(destinations: Mapping[str, Destination], work: Callable[[str, Destination], None]) -> None:

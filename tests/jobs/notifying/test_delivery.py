@@ -9,13 +9,16 @@ import pandas as pd
 import pytest
 from deltalake import DeltaTable
 
+from rotorwatch.jobs.engines.spark import SparkEngine
+from rotorwatch.jobs.lake.storage import Lake
 from rotorwatch.jobs.lake.tables.alarms import ALARM_FEEDBACK, CASE_HISTORY
 from rotorwatch.jobs.lake.tables.inputs import TURBINES
 from rotorwatch.jobs.lake.tables.runs import FARMS, RUNS
 from rotorwatch.jobs.lake.tables.schema import FORMAT_PROPERTY
 from rotorwatch.jobs.notifying.delivery import deliver
+from rotorwatch.jobs.notifying.ledger import owed_news
 from rotorwatch.jobs.notifying.sending import NotDelivered
-from rotorwatch.jobs.settings import Destination
+from rotorwatch.jobs.settings import Destination, load_settings
 from rotorwatch.jobs.spark.arrow import arrow_schema
 from support.engines import quick_engine
 from support.fleet import day
@@ -142,6 +145,41 @@ def test_failed_and_overdue_nights_are_told_once(fleet, told, hook):
     assert told() == [["broken"]]
     assert hook.received[0]["message"] == "Run broken failed in train: out of memory"
     assert told() == []
+
+
+class Counting:
+    """A real engine, and the rows that it has returned."""
+
+    def __init__(self, engine):
+        self.engine, self.rows = engine, 0
+
+    def select(self, sql):
+        self.rows += len(found := self.engine.select(sql))
+        return found
+
+
+def test_both_engines_return_what_is_owed_and_none_of_the_history(fleet, hook, spark):
+    night_shift = {"it's ${night}": Destination(url_variable="HOOK", farms=["a"], severity="critical")}
+    old = [f"a{number}" for number in range(100, 200)]
+    fleet.night(**dict.fromkeys(old, "warning"), a1="warning")
+    fleet.run("first", "failed", hours_ago=90)
+    deliver(fleet.engine, TEAM | night_shift)
+    finished = {"command": "nightly", "stage": "train", "finished_at": day(1)}
+    fleet.engine.add(RUNS, [finished | {"run_id": name, "status": "failed"} for name in old])
+    fleet.night(**dict.fromkeys(old, "cleared"), a1="critical", b1="cleared")
+    fleet.run("broken", "failed", hours_ago=50)
+    fleet.run("mended", "succeeded", hours_ago=-1)
+    fleet.run("again", "failed", hours_ago=-2)
+    for engine in map(Counting, (fleet.engine, SparkEngine(Lake(spark, fleet.folder, load_settings())))):
+        news = owed_news(engine, TEAM | night_shift, pd.Timestamp.now("UTC") + pd.Timedelta(days=2))
+        assert [[(a["case_id"], a["is_escalated"]) for a in n.alarms] for n in news.values()] == [
+            [("a1", True), ("b1", False)],
+            [("a1", False)],
+        ]
+        for owed in news.values():
+            failures = [(run["run_id"], run["is_mended"]) for run in owed.failures]
+            assert (failures, owed.overdue["run_id"]) == ([("broken", True), ("again", False)], "again")
+        assert engine.rows < 15
 
 
 def test_two_senders_at_once_send_one_message(fleet, hook):
