@@ -17,21 +17,18 @@ from ...udfs.classification.episodes import (
     as_deviations,
     flagged_days,
 )
-from ...udfs.classification.labels import UNKNOWN, alarm_periods, labelled_periods, too_few_events
-from ...udfs.core.events import REPAIR_EVENTS
+from ...udfs.classification.labels import UNKNOWN, too_few_events
 from ...udfs.core.model import Model
 from ...udfs.core.turbine import DAY
-from ..feedback import verdicts
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import ALARMS, DEVIATIONS, OPERATING_DEVIATIONS
 from ..lake.tables.diagnoses import DIAGNOSES, DIAGNOSIS_HISTORY
-from ..lake.tables.inputs import EVENTS
 from ..lake.tables.models import MODELS, SCORES
-from ..lake.tables.runs import FARMS
 from ..planning.roster import KEY, farm_roster
 from ..settings import Settings
 from ..spark.grouping import Group, map_groups
+from .labelling import labels_and_periods
 from .models import MODEL_COLUMNS
 
 _CLASSIFIER = "farm_id IS NULL AND detector = 'classifier'"
@@ -49,9 +46,7 @@ def classify_alarms(lake: Lake, farms: Sequence[str], night: pd.Timestamp) -> di
     alarms = _alarms_to_review(lake, here, night)
     if alarms.empty:
         return {"alarms": 0}
-    events, judged = _logs(lake, here, night)
-    labels = labelled_periods(events, judged, lake.settings.classifier)
-    due = alarm_periods(alarms[alarms["is_due"]], events, night)
+    labels, due = labels_and_periods(lake, farms, alarms[alarms["is_due"]], night)
     model, trained = _classifier(lake, labels, night) if len(due) else (None, False)
     found = _diagnose(lake, due, model).assign(as_of=night)
 
@@ -91,24 +86,6 @@ def _alarms_to_review(lake: Lake, here: str, night: pd.Timestamp) -> pd.DataFram
         )
         .where(f"is_due OR latest >= {tonight}")
     )
-
-
-def _logs(lake: Lake, here: str, night: pd.Timestamp) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the fleet's failures and repairs, and its judged alarms, as far as each farm has been scored."""
-    events = (
-        lake.read(EVENTS)
-        .where(f"{one_of('kind', REPAIR_EVENTS)} AND turbine_id IS NOT NULL")
-        .select(*KEY, "component", "kind", "started_at", "ended_at", "fault_class")
-    )
-    alarms = lake.read(ALARMS).select("alarm_id", *KEY, "component", "raised_at", "cleared_at")
-    judged = alarms.join(verdicts(lake, night), "alarm_id", "inner")
-    reach = f"if({here} OR as_of > {literal(night)}, {literal(night)}, as_of)"
-    rows = collect(
-        events.unionByName(judged, allowMissingColumns=True)
-        .join(F.broadcast(lake.read(FARMS).select("farm_id", "as_of")), "farm_id", "left")
-        .where(f"started_at < {reach} OR effective_at <= {reach}")
-    )
-    return rows.loc[rows["kind"].notna(), events.columns], rows.loc[rows["kind"].isna(), judged.columns]
 
 
 def _classifier(lake: Lake, labels: pd.DataFrame, night: pd.Timestamp) -> tuple[DataFrame | None, bool]:

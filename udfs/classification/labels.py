@@ -56,6 +56,14 @@ def labelled_periods(
 
     labels = pd.concat([rows[[*PERIOD_COLUMNS, "fault_class"]] for rows in (failures, alone)])
     labels["fault_class"] = labels["fault_class"].where(labels["fault_class"].notna(), labels["component"])
+    return latest_labels(labels, settings)
+
+
+def latest_labels(labels: pd.DataFrame, settings: ClassifierSettings) -> pd.DataFrame:
+    """Return the last `max_events` labels of each component and class, oldest first.
+
+    The latest of a fleet are the latest among each farm's latest, so farms can be labelled apart.
+    """
     labels = labels.sort_values(["end", *PLACE, "start", "fault_class"])
     return labels.groupby(["component", "fault_class"]).tail(settings.max_events).reset_index(drop=True)
 
