@@ -35,7 +35,7 @@ from .stages.alarms import judge_farms
 from .stages.classify import classify_alarms
 from .stages.detect import score_days
 from .stages.screen import screen_days
-from .stages.similarity import compare_turbines
+from .stages.similarity import compare_turbines, short_of_neighbours
 from .stages.train import train_turbines, unfinished
 
 log = logging.getLogger(__name__)
@@ -111,8 +111,11 @@ def _catch_up(
     past_before = None if "train" in skip else recall(lake, todo["farm_id"], start)
 
     def train(turbines: pd.DataFrame, night: pd.Timestamp) -> pd.Timestamp | None:
+        if past_before is None:
+            return None
+        _compare(run, short_of_neighbours(lake, turbines), night)
         work = partial(train_chosen, run, turbines, night=night)
-        return train_due(turbines, night, lake.settings.training, past_before, work) if past_before else None
+        return train_due(turbines, night, lake.settings.training, past_before, work)
 
     with progress("nights", (as_of - start) // DAY + 1 if start < as_of else None) as tally:
         for some, first, last in passes(todo, as_of, train):
@@ -135,12 +138,17 @@ def train_chosen(
     compared_at = dict(zip(compared["farm_id"], compared["as_of"], strict=True))
     newcomers = pending.groupby("farm_id")["exempt"].any()
     outdated = [farm for farm, new in newcomers.items() if is_outdated(compared_at.get(farm), night, new)]
-    if len(stale := turbines[turbines["farm_id"].isin(outdated)]):
-        with run.stage("similarity", night, len(stale)):
-            compare_turbines(lake, stale, night)
+    _compare(run, turbines[turbines["farm_id"].isin(outdated)], night)
+    _compare(run, short_of_neighbours(lake, turbines), night)
     with run.stage("train", night, len(chosen)) as counts:
         train_turbines(lake, steps, night, again)
         counts.update(_count_models(run, night))
+
+
+def _compare(run: Run, turbines: pd.DataFrame, night: pd.Timestamp) -> None:
+    if len(turbines):
+        with run.stage("similarity", night, len(turbines)):
+            compare_turbines(run.lake, turbines, night)
 
 
 def _count_models(run: Run, night: pd.Timestamp) -> dict[str, int]:

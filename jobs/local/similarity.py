@@ -10,10 +10,10 @@ import pandas as pd
 from ...udfs.core.arrays import FloatArray
 from ...udfs.core.turbine import DAY
 from ...udfs.tasks import comparing
+from ...udfs.tasks.comparing import PAIR
 from .farm import LocalFarm
 
-_PAIR = ["turbine_id", "neighbour_id"]
-_COLUMNS = [*_PAIR, "variable_set", "variables", "gamma", "overlap", "neighbour_rank"]
+_COLUMNS = [*PAIR, "variable_set", "variables", "gamma", "overlap", "neighbour_rank"]
 Series = Mapping[str, Mapping[str, FloatArray]]  # by turbine, then by channel
 
 
@@ -25,7 +25,7 @@ def compare(farm: LocalFarm, data_quality: pd.DataFrame, night: pd.Timestamp) ->
     ]
     usable = days.groupby("turbine_id", as_index=False).agg(usable=("rows_usable", "sum"))
     turbines = pd.DataFrame(map(asdict, farm.turbines.values())).merge(usable, on="turbine_id")
-    gammas = []
+    gammas, kept = [], comparing.kept_neighbours(settings.similarity.neighbours)
     for _, peers in comparing.comparable(turbines).groupby(comparing.PEERS):
         series, choices = {}, []
         for line in peers.sort_values("turbine_id").itertuples():
@@ -37,14 +37,14 @@ def compare(farm: LocalFarm, data_quality: pd.DataFrame, night: pd.Timestamp) ->
         sets = comparing.variable_sets(choices)
         needed = sorted({name for names in sets.values() for name in names})
         tss = similarities(series, needed, settings.similarity.min_overlap)
-        gammas += [
-            comparing.pair_gammas(tss, names).assign(variable_set=name) for name, names in sets.items()
-        ]
-    return _ranked(pd.concat(gammas, ignore_index=True)) if gammas else pd.DataFrame(columns=_COLUMNS)
+        gammas.append(comparing.nearest_pairs(tss, sets, kept))
+    if not gammas:
+        return pd.DataFrame(columns=_COLUMNS)
+    return pd.concat(gammas).sort_values([*PAIR, "variable_set"], ignore_index=True)[_COLUMNS]
 
 
 def similarities(series: Series, variables: Sequence[str], min_overlap: int) -> pd.DataFrame:
-    """Return the rows of `similarity_variables`."""
+    """Return the columns of `similarity_variables`, for every pair."""
     return pd.concat(
         comparing.pair_similarities(
             {turbine: channels[name] for turbine, channels in series.items() if name in channels},
@@ -60,16 +60,9 @@ def lenders(similarity: pd.DataFrame, count: int) -> dict[str, list[dict[str, An
     nearest: dict[str, list[dict[str, Any]]] = {}
     if len(similarity):
         near = similarity[similarity["neighbour_rank"] <= count]
-        for (turbine, neighbour, rank), sets in near.groupby([*_PAIR, "neighbour_rank"]):
+        for (turbine, neighbour, rank), sets in near.groupby([*PAIR, "neighbour_rank"]):
             gamma = json.dumps(sets.set_index("variable_set")["gamma"].dropna().to_dict())
             nearest.setdefault(turbine, []).append(
                 {"neighbour_id": neighbour, "neighbour_rank": rank, "gamma": gamma}
             )
     return nearest
-
-
-def _ranked(gammas: pd.DataFrame) -> pd.DataFrame:
-    means = gammas.groupby(_PAIR, as_index=False)["gamma"].mean().round(comparing.RANKING_DIGITS)
-    means = means.sort_values(["gamma", "neighbour_id"], ascending=[False, True])
-    ranks = means[_PAIR].assign(neighbour_rank=means.groupby("turbine_id").cumcount() + 1)
-    return gammas.merge(ranks, on=_PAIR).sort_values([*_PAIR, "variable_set"], ignore_index=True)[_COLUMNS]

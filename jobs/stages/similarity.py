@@ -1,4 +1,4 @@
-"""The stage that compares every pair of turbines of a farm and type."""
+"""The stage that compares every pair of turbines of a farm and type, and keeps each one's nearest."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -6,22 +6,24 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from pyspark.sql import DataFrame, Window
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import Screened
 from ...udfs.tasks.comparing import (
+    KEPT_NEIGHBOURS,
+    PAIR,
     PEERS,
-    RANKING_DIGITS,
     choose_variables,
     comparable,
-    pair_gammas,
+    kept_neighbours,
+    nearest_pairs,
     pair_similarities,
     usable_series,
     variable_sets,
 )
-from ..lake.sql_text import literal, one_of
+from ..lake.sql_text import days_between, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.models import DATA_QUALITY, SIMILARITY, SIMILARITY_VARIABLES
 from ..planning.roster import KEY, Roster, map_turbines
@@ -30,24 +32,26 @@ from ..spark.grouping import Group
 from ..spark.keeping import cached
 from ..spark.kinds import cores
 
-_PAIR = ["farm_id", "turbine_id", "neighbour_id"]
+_BLOCK = 20  # turbines whose neighbours are ranked together
 _SERIES = (
     "farm_id string, turbine_id string, turbine_type string, series_of string, series binary, choice string"
 )
-_TSS = f"turbine_type string, {SIMILARITY_VARIABLES.ddl('as_of')}"
-_GAMMA = SIMILARITY.ddl("neighbour_rank", "as_of")
+_TSS = f"turbine_type string, block int, {SIMILARITY_VARIABLES.ddl('as_of')}"
+_NEAREST = f"{SIMILARITY.ddl('as_of')}, variable string, tss double"  # rows of both tables
 Sets = Mapping[tuple[str, str], Mapping[str, Sequence[str]]]
 
 
 def compare_turbines(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp) -> int:
     """Replace the similarity of these turbines' farms, and return how many turbines were compared.
 
-    A task holds one turbine, or one variable of one farm, so a large farm needs little memory.
+    A task holds one turbine, one variable of one farm, or a few turbines' pairs, so a large farm needs
+    little memory.
     """
     start = as_of - lake.settings.similarity.days * DAY
+    given = one_of("farm_id", turbines["farm_id"])
     usable = collect(
         lake.read(DATA_QUALITY)
-        .where(f"reason = 'usable' AND day >= {literal(start.date())} AND day < {literal(as_of.date())}")
+        .where(f"{given} AND reason = 'usable' AND {days_between(start, as_of)}")
         .groupBy(*KEY)
         .agg(F.sum("rows_usable").alias("usable"))
     )
@@ -66,32 +70,32 @@ def compare_turbines(lake: Lake, turbines: pd.DataFrame, as_of: pd.Timestamp) ->
             for peers in known.groupby(PEERS).groups
         }
         members = {peers: sorted(ids) for peers, ids in known.groupby(PEERS)["turbine_id"]}
-        wanted = lake.frame(
+        variables = {peers: sorted(set().union(*named.values())) for peers, named in sets.items()}
+        needed = lake.frame(
             [
-                dict(zip(PEERS, peers, strict=True), variable_set=signal, variable=name)
-                for peers, named in sets.items()
-                for signal, names in named.items()
+                dict(zip(PEERS, peers, strict=True), series_of=name)
+                for peers, names in variables.items()
                 for name in names
             ],
-            "farm_id string, turbine_type string, variable_set string, variable string",
+            "farm_id string, turbine_type string, series_of string",
         )
-        needed = wanted.select(*PEERS, F.col("variable").alias("series_of")).distinct()
+        kept = kept_neighbours(lake.settings.similarity.neighbours)
         pairs = (
             needed.join(series, [*PEERS, "series_of"], "left")
             .repartition(cores(lake.spark) * 2, *PEERS, "series_of")
             .groupBy(*PEERS, "series_of")
             .applyInPandas(lambda rows: _tss(rows, members, min_overlap), _TSS)
+            .repartition(cores(lake.spark) * 2, *PEERS, "block")
+            .groupBy(*PEERS, "block")
+            .applyInPandas(lambda rows: _nearest(rows, sets, kept), _NEAREST)
         )
-        size = sum(len(members[p]) ** 2 * sum(map(len, named.values())) for p, named in sets.items())
-        with lake.computed_once(pairs) as tss:
-            lake.replace(
-                SIMILARITY_VARIABLES, tss.drop("turbine_type").withColumn("as_of", night), where, size
-            )
-            by_set = tss.join(F.broadcast(wanted), [*PEERS, "variable"], "inner").groupBy(
-                *PEERS, "variable_set"
-            )
-            gammas = by_set.applyInPandas(lambda rows: _gamma(rows, sets), _GAMMA)
-            lake.replace(SIMILARITY, _ranked(gammas).withColumn("as_of", night), where, size)
+        size = sum(
+            len(ids) * min(len(ids) - 1, kept) * max(len(variables[peers]), len(sets[peers]))
+            for peers, ids in members.items()
+        )
+        with lake.computed_once(pairs.withColumn("as_of", night)) as both:
+            for table, key in ((SIMILARITY_VARIABLES, "variable"), (SIMILARITY, "variable_set")):
+                lake.replace(table, both.where(f"{key} IS NOT NULL").select(*table.names), where, size)
     return len(roster)
 
 
@@ -99,6 +103,22 @@ def nearest(lake: Lake, farms: Sequence[str]) -> DataFrame:
     """Return the rows of `similarity` for each turbine's most similar neighbours."""
     closest = f"neighbour_rank <= {lake.settings.similarity.neighbours}"
     return lake.read(SIMILARITY).where(f"{one_of('farm_id', farms)} AND {closest}")
+
+
+def short_of_neighbours(lake: Lake, turbines: pd.DataFrame) -> pd.DataFrame:
+    """Return the turbines of farms that kept fewer neighbours than `similarity.neighbours` now asks for."""
+    wanted = lake.settings.similarity.neighbours
+    if wanted <= KEPT_NEIGHBOURS:
+        return turbines.iloc[:0]
+    stored = collect(
+        lake.read(SIMILARITY)
+        .where(one_of("farm_id", turbines["farm_id"]))
+        .groupBy(*KEY)
+        .agg(F.max("neighbour_rank").alias("kept"))
+    ).merge(turbines[[*PEERS, "turbine_id"]], on=KEY)
+    others = stored.groupby(PEERS)["turbine_id"].transform("size") - 1
+    short = stored.loc[stored["kept"] < others.clip(upper=wanted), "farm_id"]
+    return turbines[turbines["farm_id"].isin(short)]
 
 
 def _series(settings: Settings, group: Group, screened: Screened) -> pd.DataFrame:
@@ -117,16 +137,16 @@ def _tss(rows: pd.DataFrame, members: Mapping[tuple[str, str], list[str]], min_o
         if t
     }
     pairs = pair_similarities(series, members[farm, kind], min_overlap)
-    return pairs.assign(farm_id=farm, turbine_type=kind, variable=variable)
+    blocks = {turbine: position // _BLOCK for position, turbine in enumerate(members[farm, kind])}
+    return pairs.assign(
+        farm_id=farm, turbine_type=kind, variable=variable, block=pairs["turbine_id"].map(blocks)
+    )
 
 
-def _gamma(rows: pd.DataFrame, sets: Sets) -> pd.DataFrame:
-    farm, kind, signal = rows.iloc[0][[*PEERS, "variable_set"]]
-    return pair_gammas(rows, sets[farm, kind][signal]).assign(farm_id=farm, variable_set=signal)
-
-
-def _ranked(gammas: DataFrame) -> DataFrame:
-    mean = F.round(F.avg("gamma").over(Window.partitionBy(*_PAIR)), RANKING_DIGITS)
-    order = Window.partitionBy(*KEY).orderBy(F.desc_nulls_last("mean_gamma"), "neighbour_id")
-    with_mean = gammas.repartition(*KEY).withColumn("mean_gamma", mean)
-    return with_mean.withColumn("neighbour_rank", F.dense_rank().over(order)).drop("mean_gamma")
+def _nearest(rows: pd.DataFrame, sets: Sets, count: int) -> pd.DataFrame:
+    farm, kind = rows.iloc[0][PEERS]
+    gammas = nearest_pairs(rows, sets[farm, kind], count)
+    tss = rows[[*PAIR, "variable", "tss", "overlap"]].merge(gammas[PAIR].drop_duplicates(), on=PAIR)
+    return pd.concat([gammas.astype({"neighbour_rank": "Int32"}), tss], ignore_index=True).assign(
+        farm_id=farm
+    )

@@ -12,7 +12,10 @@ from ..core.turbine import TurbineData
 from .settings import MonitoringSettings
 
 PEERS = ["farm_id", "turbine_type"]
-RANKING_DIGITS = 9  # of a mean gamma, which keeps the order of a sum from deciding a rank
+PAIR = ["turbine_id", "neighbour_id"]
+# A turbine's nearest that are kept, at least. Up to here, raising `similarity.neighbours` needs no comparing.
+KEPT_NEIGHBOURS = 20
+_RANKING_DIGITS = 9  # of a mean gamma, which keeps the order of a sum from deciding a rank
 _FOREST_TURBINES = 3  # of a farm and type, those with the most data choose its variables
 _LIFE = pd.Timedelta(days=28)  # turbines' likeness changes slowly, and comparing them costs a training
 
@@ -81,10 +84,29 @@ def pair_gammas(similarities: pd.DataFrame, variables: Sequence[str]) -> pd.Data
     from ..similarity.tss import gamma
 
     order = list(variables)
-    wide = similarities.pivot(
-        index=["turbine_id", "neighbour_id"], columns="variable", values=["tss", "overlap"]
-    )
+    counting = similarities[similarities["variable"].isin(order)]
+    wide = counting.pivot(index=PAIR, columns="variable", values=["tss", "overlap"])
     tss, overlap = wide["tss"][order], wide["overlap"][order]
     counted = overlap.where(tss.notna()).min(axis=1).fillna(overlap.max(axis=1)).astype("int64")
     pairs = pd.DataFrame({"gamma": gamma(tss.to_numpy().T), "overlap": counted}).reset_index()
     return pairs.assign(variables=",".join(order))
+
+
+def kept_neighbours(neighbours: int) -> int:
+    """Return how many of a turbine's nearest are kept, when `similarity.neighbours` of them are used."""
+    return max(neighbours, KEPT_NEIGHBOURS)
+
+
+def nearest_pairs(similarities: pd.DataFrame, sets: Mapping[str, Sequence[str]], count: int) -> pd.DataFrame:
+    """Return `pair_gammas` of each `variable_set` for each turbine's `count` nearest, with `neighbour_rank`.
+
+    Neighbours rank by their mean gamma over the sets, then by id; those with no gamma come last.
+    `similarities` may hold only some of the turbines, each with all of its neighbours.
+    """
+    gammas = pd.concat(
+        pair_gammas(similarities, names).assign(variable_set=name) for name, names in sets.items()
+    )
+    means = gammas.groupby(PAIR, as_index=False)["gamma"].mean().round(_RANKING_DIGITS)
+    means = means.sort_values(["gamma", "neighbour_id"], ascending=[False, True], na_position="last")
+    ranks = means[PAIR].assign(neighbour_rank=means.groupby("turbine_id").cumcount() + 1)
+    return gammas.merge(ranks[ranks["neighbour_rank"] <= count], on=PAIR)

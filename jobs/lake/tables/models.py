@@ -39,7 +39,8 @@ DATA_QUALITY = Table(
 
 SIMILARITY = Table(
     "similarity",
-    "The latest similarity of each ordered pair of turbines, for each set of variables.",
+    "The latest similarity of each turbine to its nearest, for each set of variables. "
+    "They are 20, or `similarity.neighbours` if that is more.",
     ("farm_id", "turbine_id", "neighbour_id", "variable_set"),
     (
         FARM,
@@ -56,7 +57,7 @@ SIMILARITY = Table(
 
 SIMILARITY_VARIABLES = Table(
     "similarity_variables",
-    "The latest time-series similarity of each ordered pair of turbines, for each variable.",
+    "The latest time-series similarity of each pair in `similarity`, for each variable.",
     ("farm_id", "turbine_id", "neighbour_id", "variable"),
     (
         FARM,
