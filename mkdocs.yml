@@ -38,6 +38,7 @@ nav:
       - simulator.md
   - Running it:
       - nights.md
+      - farms.md
       - notifying.md
       - cluster.md
       - benchmarks.md
