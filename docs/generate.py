@@ -31,8 +31,8 @@ Views show each farm's latest complete night; [queries.md](queries.md) has examp
 columns that a view computes or renames. The rest are as in the tables above; `DESCRIBE` lists all."""
 _SETTINGS = """\
 Give settings in a YAML file or preset with `--config`, or one at a time with `--set`. Later ones win, and
-`--set` wins over all files. A lake keeps its own, [by type, farm and turbine](farms.md). For one run, these two
-are the same:
+`--set` wins over all files. A lake keeps its own, [by type, farm and turbine](farms.md). For one run, these
+two are the same:
 
 ```sh
 rotorwatch nightly --set alarms.sensitivity=1.5 --set 'detectors=[csem, limits]'
