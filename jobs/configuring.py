@@ -52,11 +52,12 @@ def keep_configs(lake: Lake, farms: Collection[str]) -> None:
 
 def publish_settings(lake: Lake, turbines: pd.DataFrame) -> None:
     """Write what holds for these farms' turbines."""
-    rows = [
-        (t.farm_id, t.turbine_id, key, e.value, e.scope.level if e.is_lasting else "run", e.source)
-        for t in turbines.itertuples()
-        for key, e in lake.book.origins(t).items()
+    held = [
+        (t.farm_id, t.turbine_id, e) for t in turbines.itertuples() for e in lake.book.origins(t).values()
     ]
+    for source in sorted({e.source or "" for *_, e in held if e.is_from_config and not e.is_lasting}):
+        log.info("%s names one farm. The others use it for this run alone; see docs/farms.md", source)
+    rows = [(*ids, e.key, e.value, e.scope.level if e.is_lasting else "run", e.source) for *ids, e in held]
     if rows or lake.exists(TURBINE_SETTINGS):
         frame = pd.DataFrame(rows, columns=TURBINE_SETTINGS.names)
         lake.replace(TURBINE_SETTINGS, frame, one_of("farm_id", turbines["farm_id"]))

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 from pyspark import StorageLevel
 
+from ...udfs.core.channels import ChannelSettings, Glossary
 from ...udfs.core.errors import InputError
 from ...udfs.injection.scoring import unexplained
 from ..configuring import read_settings
@@ -21,6 +23,7 @@ from ..lake.tables.runs import FARMS
 from ..lake.tables.simulation import SIMULATED_FLEET
 from ..planning.backlog import known_turbines
 from ..planning.roster import farm_roster
+from ..settings.keys import nested
 from ..spark.grouping import Group, map_groups
 from . import DEFAULT_DAYS
 from .backtest_page import backtest_page
@@ -98,7 +101,10 @@ def _write_turbine_pages(
     """Yield each turbine's entry for the fleet's page. The driver holds one task's pages at a time."""
     sources = page_sources(lake, nights, edition.days)
     scores = sources.pop("scores")
-    roster, work = farm_roster(lake, list(nights["farm_id"])), partial(_render, edition, list(sources))
+    roster, work = (
+        farm_roster(lake, list(nights["farm_id"])),
+        partial(_render, edition, lake.settings.channels, list(sources)),
+    )
     pages = map_groups(
         roster, len(nights), scores, sources, work, "entry string, page string", per_task=_FARMS_PER_TASK
     )
@@ -114,7 +120,12 @@ def _write_turbine_pages(
         pages.unpersist()
 
 
-def _render(edition: Edition, attachments: list[str], group: Group) -> pd.DataFrame:
+def _render(
+    edition: Edition, channels: dict[str, ChannelSettings], attachments: list[str], group: Group
+) -> pd.DataFrame:
     frames = {"scores": group.rows} | {name: group.frame(name) for name in attachments}
+    own = nested({row["setting"]: json.loads(row["value"]) for row in group.records("turbine_settings")})
+    channels = channels | {name: ChannelSettings(**said) for name, said in own.get("channels", {}).items()}
+    edition = replace(edition, glossary=Glossary(channels))
     pages = [(json.dumps(entry), page) for entry, page in farm_pages(frames, edition)]
     return pd.DataFrame(pages, columns=["entry", "page"])

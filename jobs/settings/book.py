@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from ...udfs.alarms.machines import Machine
-from ...udfs.core.channels import Glossary
+from ...udfs.core.channels import KNOWN_CHANNELS, Glossary
 from ...udfs.reading.settings import ExportSettings
 from ...udfs.tasks.settings import machine_of
 from .configs import machine_entries, named_configs, to_remember
@@ -67,10 +67,11 @@ class Book:
 
     @cached_property
     def fleet(self) -> Settings:
-        """What is one for the whole fleet. Its `channels` describe every farm's, for the classifier."""
-        narrower = [
-            e for scope in self.held.values() for e in scope.values() if is_under(e.key, ("channels",))
-        ]
+        """What is one for the whole fleet. For the classifier, it describes every farm's own channels too."""
+        described = (
+            e for scope in self.held.values() for e in scope.values() if e.key.startswith("channels.")
+        )
+        narrower = [entry for entry in described if entry.key.split(".")[1] not in KNOWN_CHANNELS]
         stored = _content([*narrower, *self.held.get(Scope(), {}).values()], but=RATINGS)
         if not stored:
             return self.given
