@@ -159,5 +159,7 @@ class Training:
 
 
 def _peer(source: Row) -> Peer:
-    gamma = {name: value for name, value in json.loads(source["gamma"]).items() if value is not None}
+    # The sets come in the order of a shuffle, which would decide the last digit of their mean.
+    sets = sorted(json.loads(source["gamma"]).items())
+    gamma = {name: value for name, value in sets if value is not None}
     return Peer(source["neighbour_id"], Model.from_row(source), gamma)
