@@ -67,7 +67,7 @@ slow-others:
 slow-petastorm:
 	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/learning/test_feeding.py
 
-# Outside CI, to keep that within an hour. Run it before a release.
+# Outside CI, to keep that within an hour. Run it before a release. Its test of hosts needs root and a JDK.
 test-long: $(READY) chromium
 	$(BIN)/pytest -m long
 
