@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.lake.tables.schema import Table
 from rotorwatch.jobs.lake.views import read_views
 from rotorwatch.jobs.settings import Settings, setting_fields
 from rotorwatch.udfs.core.channels import KNOWN_CHANNELS, Channel
@@ -59,15 +60,20 @@ def _tables() -> Iterator[str]:
     for table in TABLES:
         partitions = f" Partitioned by {_names(table.partition_by)}." if table.partition_by else ""
         yield from (f"## {table.name}", f"{table.comment} Key: {_names(table.key)}.{partitions}")
-        yield _grid(
-            ("Column", "Type", "Meaning"), ((f"`{n}`", kind, note) for n, kind, note in table.columns)
-        )
+        yield _grid(("Column", "Type", "Meaning"), _columns(table))
     yield from ("## Channels of scada", _CHANNELS)
     yield _grid(("Channel", "Measures", "Unit", "Range", "Component"), map(_channel, KNOWN_CHANNELS.values()))
     yield from ("## Views", _VIEWS)
     for view in read_views().values():
         yield from (f"### {view.name}", f"{view.comment} Key: {_names(view.key)}.")
         yield _grid(("Column", "Meaning"), ((f"`{n}`", note) for n, note in view.column_comments.items()))
+
+
+def _columns(table: Table) -> Iterator[tuple[str, ...]]:
+    """Numbered columns with one meaning share a line."""
+    for (_, kind, note), columns in groupby(table.columns, lambda c: (c[0].rstrip("0123456789"), *c[1:])):
+        first, *others = (f"`{name}`" for name, _, _ in columns)
+        yield " to ".join([first, *others[-1:]]), kind, note
 
 
 def _channel(channel: Channel) -> tuple[str, ...]:

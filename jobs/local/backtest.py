@@ -123,7 +123,7 @@ def backtest(
         as_table(NOTICES, [pd.DataFrame(c for c in cases if c["kind"] != "alarm")], farm.farm_id),
         health.drop(columns="rank"),
         as_table(DEVIATIONS, (part.deviations for part in judgements), farm.farm_id),
-        as_table(SCORES, [nights.scores], farm.farm_id),
+        as_table(SCORES, [nights.scores.assign(profile=None)], farm.farm_id),
         as_table(MODELS, [pd.DataFrame(nights.models)], farm.farm_id),
         as_table(OPERATING_DEVIATIONS, (part.operating_deviations for part in judgements), farm.farm_id),
         as_table(ENERGY, [energy.drop_duplicates(["turbine_id", "day"], keep="last")], farm.farm_id),

@@ -104,7 +104,7 @@ class FittedDetector:
         nights.farm.turbines = {name: self._turbines[name] for name in nights.farm.turbines}
         nights.models, (first, end) = self._rows, nights.farm.period
         first = first if start is None else min(parse_night(start, "start"), end)
-        return as_table(SCORES, [nights.detect(first, end)], self._farm_id)
+        return as_table(SCORES, [nights.detect(first, end).assign(profile=None)], self._farm_id)
 
     def __repr__(self) -> str:
         trained = sum(row["role"] == "scoring" and row["status"] == "trained" for row in self._rows)

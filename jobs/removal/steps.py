@@ -22,13 +22,14 @@ from ..lake.tables.alarms import (
 from ..lake.tables.diagnoses import DIAGNOSES, DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import CHANNELS, EVENTS, SCADA, SET_ASIDE
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES, SIMILARITY, SIMILARITY_VARIABLES
+from ..lake.tables.profiles import PROFILES
 from ..lake.tables.schema import Table
 from ..lake.tables.settings import TURBINE_SETTINGS
 from ..lake.tables.simulation import SIMULATED_FAULTS
 from .scope import Scope
 
 _BY_SIGNAL = (SCORES, EVIDENCE, DEVIATIONS, OPERATING_DEVIATIONS)
-_BY_DAY = (*_BY_SIGNAL, DATA_QUALITY, ENERGY, TURBINE_HEALTH)
+_BY_DAY = (*_BY_SIGNAL, DATA_QUALITY, PROFILES, ENERGY, TURBINE_HEALTH)
 _PAIRS = (SIMILARITY, SIMILARITY_VARIABLES)
 _CASES = (CASE_HISTORY, NOTICES, ALARMS)
 _LEARNED = ("inputs", "metrics", "thresholds", "rankings", "details", "weights")

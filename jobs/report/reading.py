@@ -7,6 +7,7 @@ from pyspark.sql import functions as F
 from ...udfs.alarms.constants import BASELINE_DETECTOR, HIGH_LOAD, PEAK
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
+from ..lake.profiles import read_profiles
 from ..lake.query import open_views
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake
@@ -61,9 +62,7 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
         .where(daily)
         .drop("month", "component", "unit"),
         "energy": lake.read(ENERGY).where(daily).drop("month"),
-        "profiles": lake.read(SCORES)
-        .where(f"({lately}) AND profile IS NOT NULL")
-        .select(*KEY, "day", "profile"),
+        "profiles": read_profiles(lake, lately),
         "data_quality": lake.read(DATA_QUALITY).where(daily).drop("month"),
         "events": lake.read(EVENTS)
         .where(f"{one_of('kind', REPAIR_EVENTS)} AND ({logged})")

@@ -4,6 +4,7 @@ import pandas as pd
 import pyarrow as pa
 
 _TYPES = {
+    "array<float>": pa.list_(pa.float32()),
     "bigint": pa.int64(),
     "binary": pa.binary(),
     "boolean": pa.bool_(),
@@ -17,7 +18,7 @@ _TYPES = {
 
 
 def arrow_schema(ddl: str) -> pa.Schema:
-    """Read a flat schema such as `farm_id string, day date`."""
+    """Read a schema such as `farm_id string, day date`."""
     columns = (column.split() for column in ddl.split(","))
     return pa.schema([(name.strip("`"), _TYPES[kind]) for name, kind in columns])
 

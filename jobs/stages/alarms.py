@@ -15,6 +15,7 @@ from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import VALUE_REASONS
 from ..feedback import verdicts
+from ..lake.profiles import read_profiles
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import (
@@ -75,7 +76,7 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
         "turbines": lake.frame(scored.turbines, "farm_id string, turbine_id string, turbine_type string"),
         "energy": lake.read(ENERGY).where(window).drop("month"),
         "baselines": lake.read(BASELINES).where(here),
-        "profiles": scores.where("profile IS NOT NULL").select(*KEY, "day", "profile"),
+        "profiles": read_profiles(lake, window),
     }
     dismissed = verdicts(lake, last).where("verdict = 'false'")
     attachments["dismissals"] = dismissed.join(

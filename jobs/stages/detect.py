@@ -9,18 +9,21 @@ from ...udfs.detectors import DETECTORS
 from ...udfs.detectors.base import WARM_UP_DAYS
 from ...udfs.screening.flags import Screened
 from ...udfs.tasks.scoring import score_turbine
+from ..lake.profiles import PROFILE_TYPE, profile_rows
 from ..lake.sql_text import one_of
 from ..lake.storage import Lake
 from ..lake.tables.models import SCORES
+from ..lake.tables.profiles import PROFILES
 from ..planning.roster import KEY, Roster, map_turbines, start_of
 from ..progress import progress
 from ..settings.book import Book
 from ..spark.grouping import Group
+from ..spark.keeping import cached
 from .models import MODEL_COLUMNS, current_models
 
 
 def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
-    """Write `scores` for the roster's days, with the models that were in use on `night`."""
+    """Write `scores` and `profiles` for the roster's days, with the models that were in use on `night`."""
     detectors = roster.detectors(lake.book)
     models = current_models(lake, roster.farms, detectors, night).select(*KEY, *MODEL_COLUMNS)
     memory = {name: days for name in detectors if (days := DETECTORS[name].memory_days)}
@@ -35,13 +38,16 @@ def score_days(lake: Lake, roster: Roster, night: pd.Timestamp) -> None:
             lake,
             roster,
             work,
-            SCORES.ddl(),
+            f"{SCORES.ddl('profile')}, profile {PROFILE_TYPE}",
             attachments,
             per_task=per_task,
             warm_up_days=WARM_UP_DAYS,
             tally=tally,
         )
-        lake.replace(SCORES, scores, roster.where(), roster.result_rows)
+        # Writing `scores` drops the cache, so it comes last.
+        with cached(scores):
+            lake.replace(PROFILES, profile_rows(scores), roster.where(), roster.result_rows)
+            lake.replace(SCORES, scores.drop("profile"), roster.where(), roster.result_rows)
 
 
 def _score(book: Book, group: Group, screened: Screened) -> pd.DataFrame:

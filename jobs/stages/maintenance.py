@@ -21,6 +21,7 @@ from ..lake.tables.alarms import (
 from ..lake.tables.diagnoses import DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import SCADA
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES
+from ..lake.tables.profiles import PROFILES
 from ..lake.tables.runs import FARMS, RUNS
 from ..lake.tables.schema import Table
 from ..spark.delta_log import at, table_properties
@@ -30,6 +31,7 @@ _MOST_SMALL_FILES = 4  # in a partition, before it is rewritten
 _DAILY_RESULTS = (
     DATA_QUALITY,
     SCORES,
+    PROFILES,
     EVIDENCE,
     DEVIATIONS,
     OPERATING_DEVIATIONS,

@@ -7,11 +7,15 @@ import sys
 from inspect import ismodule
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from rotorwatch import nightly, open_lake, query, write_report
 from rotorwatch.jobs.lake.catalog import register
+from rotorwatch.jobs.lake.profiles import read_profiles
+from rotorwatch.jobs.lake.storage import collect
+from rotorwatch.jobs.lake.tables.profiles import PROFILES
 from rotorwatch.jobs.lake.tables.schema import FORMAT_VERSION
 from support.fleet import day
 from support.lakes import rows
@@ -152,7 +156,20 @@ def test_its_models_score_as_they_did(lakes):
     ours, theirs = (rows(lake, "scores") for lake in lakes)
     assert set(ours["detector"][ours["day"] == day(35)]) == set(lakes[0].settings.detectors)
     assert set(rows(lakes[0], "models")["trained_at"]) == {day(32)}
+    theirs = theirs.drop(columns="profile", errors="ignore")
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, atol=1e-3)
+
+
+def test_the_hours_that_it_kept_as_json_count_as_before(lakes, spark):
+    ours, theirs = lakes[0], open_lake(lakes[1], spark=spark)
+    if "power_curve" not in ours.settings.detectors:
+        pytest.skip("the release kept no hours")
+    assert rows(ours, "profiles")["day"].tolist() == [day(35)] * 2
+    now, then = (collect(read_profiles(lake, "true").sort(*PROFILES.key)) for lake in (ours, theirs))
+    assert then["day"].nunique() > 30
+    np.testing.assert_array_equal(np.stack(now["profile"]), np.stack(then["profile"]))
+    energy = rows(theirs, "energy")
+    pd.testing.assert_frame_equal(rows(ours, "energy")[energy.columns], energy)
 
 
 def test_its_open_alarm_keeps_its_id_and_its_feedback(lakes):

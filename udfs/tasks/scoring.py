@@ -23,6 +23,7 @@ def score_turbine(
 ) -> pd.DataFrame:
     """Return rows of `scores` from `start` on. `models` are rows of that table, and `earlier` of `scores`.
 
+    A `profile` is an array, which is stored in `profiles`.
     A detector that raises gets a row a day with no score, whose `note` gives the error.
     """
     whole, frames = data.between(start - WARM_UP_DAYS * DAY, None), []

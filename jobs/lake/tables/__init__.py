@@ -5,12 +5,14 @@ from .backtests import BACKTEST_TABLES
 from .diagnoses import DIAGNOSIS_TABLES
 from .inputs import INPUT_TABLES
 from .models import MODEL_TABLES
+from .profiles import PROFILES
 from .runs import RUN_TABLES
 from .simulation import SIMULATION_TABLES
 
 TABLES = (
     *INPUT_TABLES,
     *MODEL_TABLES,
+    PROFILES,
     *ALARM_TABLES,
     *DIAGNOSIS_TABLES,
     *RUN_TABLES,

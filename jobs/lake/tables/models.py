@@ -136,7 +136,7 @@ SCORES = Table(
         ("peak_residual", "double", "csem: the highest mean residual over two hours."),
         ("peak", "double", "csem: the highest measured value."),
         ("novelty", "double", "csem: 0 in weather and load seen in training; 1 at 10 K beyond them."),
-        ("profile", "string", "power_curve: JSON of the day's hours and energies. Its keys are internal."),
+        ("profile", "string", "Null, unless an earlier release put the day's row of profiles here as JSON."),
         ("standstill", "double", "csem: the mean measured value after twelve hours or more at rest."),
     ),
     partition_by=("month",),

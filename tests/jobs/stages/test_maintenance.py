@@ -5,6 +5,7 @@ import pytest
 from deltalake import DeltaTable
 
 from rotorwatch.jobs.lake.tables.models import MODELS, SCORES
+from rotorwatch.jobs.lake.tables.profiles import PROFILES
 from rotorwatch.jobs.lake.tables.runs import FARMS
 from rotorwatch.jobs.stages.maintenance import maintain
 from support.fleet import day
@@ -24,19 +25,20 @@ def lake(new_lake):
         {"farm_id": "live", "turbine_id": "T01", "detector": "csem", "trained_at": day(n), "status": status}
         for n, status in enumerate(attempts)
     ]
-    for table, content in ((FARMS, farms), (MODELS, models)):
+    for table, content in ((FARMS, farms), (MODELS, models), (PROFILES, scores)):
         lake.append(table, lake.frame(content, table.ddl()))
     lake.spark.conf.set("spark.sql.files.maxRecordsPerFile", 1)
     try:
         lake.append(SCORES, lake.frame(scores, SCORES.ddl()))
     finally:
         lake.spark.conf.unset("spark.sql.files.maxRecordsPerFile")
-    assert maintain(lake) == {"months_dropped": 1, "partitions_compacted": 1}
+    assert maintain(lake) == {"months_dropped": 2, "partitions_compacted": 1}
     return lake
 
 
-def test_results_age_from_each_farms_own_last_night(lake):
-    first = rows(lake, "scores").groupby("farm_id")["day"].min()
+@pytest.mark.parametrize("name", ["scores", "profiles"])
+def test_results_age_from_each_farms_own_last_night(lake, name):
+    first = rows(lake, name).groupby("farm_id")["day"].min()
     assert first.to_dict() == {"archive": day(10), "live": day(490)}
 
 

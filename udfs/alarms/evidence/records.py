@@ -29,7 +29,7 @@ class FarmRecords:
     `hindcasts` are by turbine and detector, and replace the scores of their days. `neighbours` lists a
     turbine's most similar ones. `dismissals` gives for an alarm's id the night from which it is known to
     be false. `attempts` has the `status` and `reason` of each turbine's and detector's latest training.
-    `profiles` are the rows of `scores` that have one. `rescored_from` is the first day that was scored for
+    `profiles` has each day's figures in one array, `profile`. `rescored_from` is the first day scored for
     these nights, and `first_night` the farm's first, if that is earlier than they. `baselines` and `energy`
     are the rows that earlier nights wrote. A turbine that `machines` lacks is held to the farm's settings.
     """

@@ -82,7 +82,7 @@ class PowerCurve(Detector[PowerCurveSettings]):
             actual=np.column_stack([power, pitch, nothing]),
             expected=np.column_stack([expected, usual, nothing]),
             residual=np.column_stack([power - expected, pitch - usual, nothing]),
-            profile=np.array([[None, None, text] for text in profiles], object).reshape(-1, 3),
+            profile=pd.DataFrame({0: None, 1: None, 2: pd.Series(profiles, dtype=object)}).to_numpy(),
         )
 
     def _pitch_days(self, model: Model, data: TurbineData, states: States) -> tuple[FloatArray, FloatArray]:
@@ -105,7 +105,7 @@ def _pitch(data: TurbineData) -> FloatArray:
     return np.where(np.isnan(logged), data.values(list(BLADE_CHANNELS)).mean(axis=1), logged)
 
 
-def _profiles(data: TurbineData, states: States, partial: BoolArray) -> tuple[list[str], FloatArray]:
+def _profiles(data: TurbineData, states: States, partial: BoolArray) -> tuple[list[FloatArray], FloatArray]:
     """Return each day's packed profile, and its hours of icing."""
     rated, steps = data.turbine.rated_power_kw or 0.0, data.steps_per_day
 

@@ -1,13 +1,12 @@
 """A day of a turbine in hours, which is what its farm's comparisons and the energy table are made from."""
 
-import json
 from collections.abc import Iterable
 
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 
-# Each is a list of 24 whole numbers, in these units. Powers and losses are shares of rated power.
+# Each has 24 figures, rounded to these units. Powers and losses are shares of rated power.
 HOURLY = {
     "wind": 0.01,  # m/s in standard air
     "power": 0.001,
@@ -31,7 +30,6 @@ DAILY = (
     "stopped_hours",
     "iced_hours",
 )
-_ZERO_IF_ABSENT = ("normal", "ordered", "held", "missing", "held_loss")
 
 
 def hourly_means(values: FloatArray | BoolArray, steps_per_day: int) -> FloatArray:
@@ -43,25 +41,16 @@ def hourly_means(values: FloatArray | BoolArray, steps_per_day: int) -> FloatArr
     return np.where(time > 1e-9, np.nan_to_num(days) @ overlap / np.maximum(time, 1e-9), np.nan)
 
 
-def pack(hourly: dict[str, FloatArray], daily: dict[str, FloatArray]) -> list[str]:
-    """Return JSON for each day. A list that says nothing is left out."""
-    days: list[dict[str, object]] = [
-        {name: round(float(value), 2) for name, value in zip(daily, values, strict=True)}
-        for values in zip(*daily.values(), strict=True)
-    ]
-    for name, unit in HOURLY.items():
-        # The first rounding keeps a half from going either way with the order of a sum.
-        units = np.rint((hourly[name] / unit).round(6))
-        says_something = (units != 0 if name in _ZERO_IF_ABSENT else np.isfinite(units)).any(axis=1)
-        for day in np.flatnonzero(says_something).tolist():
-            days[day][name] = [int(n) if n == n else None for n in units[day].tolist()]
-    return [json.dumps(day, separators=(",", ":")) for day in days]
+def pack(hourly: dict[str, FloatArray], daily: dict[str, FloatArray]) -> list[FloatArray]:
+    """Return each day's profile: its `DAILY` figures, then 24 of each of `HOURLY`."""
+    totals = np.array([[round(value, 2) for value in daily[name].tolist()] for name in DAILY]).T
+    # The first rounding keeps a half from going either way with the order of a sum.
+    hours = (np.rint((hourly[name] / unit).round(6)) * unit for name, unit in HOURLY.items())
+    return list(np.hstack([totals, *hours], dtype=np.float32))
 
 
-def unpack(texts: Iterable[str]) -> tuple[dict[str, FloatArray], dict[str, FloatArray]]:
+def unpack(profiles: Iterable[FloatArray]) -> tuple[dict[str, FloatArray], dict[str, FloatArray]]:
     """Return the (days, 24) and the (days,) arrays that `pack` was given."""
-    days, hourly = [json.loads(text) for text in texts], {}
-    for name, unit in HOURLY.items():
-        absent = [0 if name in _ZERO_IF_ABSENT else None] * 24
-        hourly[name] = np.array([day.get(name, absent) for day in days], float).reshape(-1, 24) * unit
-    return hourly, {name: np.array([day[name] for day in days], float) for name in DAILY}
+    days = np.array(list(profiles), np.float32).reshape(-1, len(DAILY) + 24 * len(HOURLY))
+    totals, hours = days[:, : len(DAILY)].T, np.hsplit(days[:, len(DAILY) :], len(HOURLY))
+    return dict(zip(HOURLY, hours, strict=True)), dict(zip(DAILY, totals, strict=True))
