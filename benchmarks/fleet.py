@@ -1,80 +1,34 @@
-"""The cost of one ordinary night, by the size of the fleet and of its history. All data is synthetic.
+"""The cost of a night, by the size of the fleet. All data is synthetic.
 
-python benchmarks/fleet.py [nights] [full] [reports] [memory]
+python benchmarks/fleet.py [build] [full] [plain] [report] [memory] [summary] [--turbines 500 1000 5000]
 
-Every detector has its default size. Each measurement is a `rotorwatch` process of its own.
+`build` writes a lake of each size under .build/fleet, which the other parts copy and leave as it is.
+Delete that folder when the tables or models change. `summary` compares the latest measurements, whichever
+runs took them. Every detector has its default size. Each measurement is a `rotorwatch` process of its own.
 """
 
+import argparse
 import json
 import os
-import shutil
-import subprocess
-import sys
-import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from threading import Thread
 
 import pandas as pd
-import psutil
-import pyarrow as pa
-import pyarrow.compute as pc
-from deltalake import write_deltalake
-from measuring import print_table, run_parts
-from synthetic_lakes import DAYS, FARM, PERIODS, WORK, empty_lake, farm_after, renamed, stored, tiled
+from deltalake import DeltaTable, write_deltalake
+from large_lakes import SIZES, build, clone, farms_of
+from measuring import print_table
+from processes import logging_events, measure, parallel_seconds, task_times
+from synthetic_lakes import LAST_NIGHT, WORK, empty_lake, stored
 
-from rotorwatch.jobs.lake.storage import Lake
-from rotorwatch.jobs.lake.tables.inputs import SCADA
-from rotorwatch.jobs.lake.tables.runs import RUNS
 from rotorwatch.jobs.simulate import simulate
+from rotorwatch.udfs.core.turbine import DAY
 from rotorwatch.udfs.simulation import Fleet
 
-MEGABYTE = 1 << 20
-NEXT_NIGHT = FARM.day(DAYS + 1)
-
-
-def measure(lake: Lake, command: str, night: pd.Timestamp | None = None, *settings: str) -> dict[str, float]:
-    """Return the time, the CPU time of all its processes, and the peak resident memory of each kind.
-
-    Naming the lake by a URI keeps a small one from getting the quick-starting JVM, so that all run alike.
-    """
-    os.sync()  # or writing the lakes slows the first night
-    started = time.monotonic()
-    options = ["--as-of", f"{night:%F}"] if night else ["--out", f"{lake.root}/report"]
-    options += [word for setting in settings for word in ("--set", setting)]
-    arguments = [sys.executable, "-m", "rotorwatch", command, "--lake", f"file://{lake.root}", *options]
-    driver = psutil.Popen(arguments, stdout=subprocess.DEVNULL)
-    cpu, peak = {}, {"driver_mb": 0.0, "jvm_mb": 0.0, "worker_mb": 0.0}
-    while driver.poll() is None:
-        with suppress(psutil.Error):
-            for process in (driver, *driver.children(recursive=True)):
-                cpu[process.pid] = sum(process.cpu_times()[:2])
-                kind = (
-                    "driver_mb"
-                    if process is driver
-                    else "jvm_mb"
-                    if process.name() == "java"
-                    else "worker_mb"
-                )
-                peak[kind] = max(peak[kind], process.memory_info().rss / MEGABYTE)
-        time.sleep(0.2)
-    if driver.returncode:
-        sys.exit(f"{command} failed in {lake.root}")
-    return {"seconds": time.monotonic() - started, "cpu_seconds": sum(cpu.values()), **peak}
-
-
-def nights() -> None:
-    lakes = {
-        "100 turbines": tiled("hundred", farms=2),
-        "1,000 turbines": tiled("thousand", farms=20),
-        "100 turbines, 10 times the history": tiled("long", farms=2, periods=10 * PERIODS),
-    }
-    costs = pd.DataFrame({name: measure(lake, "nightly", NEXT_NIGHT) for name, lake in lakes.items()})
-    print_table("One night", costs.T.rename_axis("lake"))
-    small, large, long = (costs[name] for name in lakes)
-    print(f"CPU seconds for each added turbine: {(large - small)['cpu_seconds'] / 900:.3f}")
-    print(f"Time, 1,000 over 100 turbines: {(large / small)['seconds']:.2f}")
-    print(f"Time, 10 times the history: {(long / small)['seconds']:.2f}")
+PARTS = ("build", "full", "plain", "report", "memory", "summary")
+NIGHT = "--as-of", f"{LAST_NIGHT + DAY:%F}"
 
 
 class _Webhook(BaseHTTPRequestHandler):
@@ -84,48 +38,110 @@ class _Webhook(BaseHTTPRequestHandler):
         self.end_headers()
 
 
-def full() -> None:
-    """A night that pulls a day, retrains a ninetieth of 1,000 turbines, classifies 20 alarms and notifies."""
-    night, farms = 2 * DAYS - 1, 20
-    lake, source = tiled("full", farms, PERIODS - 1, night=night, lag=0), WORK / "source"
-    rows = stored(farm_after(night), SCADA).drop_columns(["month", "load_id"])
-    day = rows.filter((pc.field("ts") >= FARM.day(night)) & (pc.field("ts") < FARM.day(night + 1)))
-    shutil.rmtree(source, ignore_errors=True)
-    write_deltalake(source, pa.concat_tables(renamed(day, ("farm_id",), n) for n in range(farms)))
+@contextmanager
+def _listening() -> Iterator[None]:
     with HTTPServer(("127.0.0.1", 0), _Webhook) as server:
         Thread(target=server.serve_forever, daemon=True).start()
         os.environ |= {"HOOK": f"json://127.0.0.1:{server.server_port}", "no_proxy": "127.0.0.1"}
-        settings = [
-            f"sources=[{{table: {source}}}]",
-            "training.every_days=25",
-            f"training.turbines_per_night={farms * FARM.turbines // 90}",
-            "storage.maintain_every_days=90",
-            "notify.team.url_variable=HOOK",
-        ]
-        cost = measure(lake, "nightly", FARM.day(night + 1), *settings)
+        yield
         server.shutdown()
-    print_table("A full night", pd.DataFrame({"1,000 turbines": cost}).T.rename_axis("lake"))
-    stages = stored(lake, RUNS).to_pandas().sort_values("step").set_index("stage")
+
+
+def _night(lake: Path, *settings: str) -> dict[str, float]:
+    """Run the next night, with no maintenance, and print its stages."""
+    settings = (*settings, "storage.maintain_every_days=90", logging_events(lake / "spark-events"))
+    cost = measure(lake, "nightly", *NIGHT, *(word for setting in settings for word in ("--set", setting)))
+    tasks = task_times(lake / "spark-events")
+    stages = stored(lake.name, "runs").to_pandas().sort_values("step").set_index("stage")
     stages["seconds"] = (stages["finished_at"] - stages["started_at"]).dt.total_seconds()
-    print_table("Its stages", stages[["seconds", "turbines", "counts"]])
+    stages["under_two_tasks"] = [
+        1
+        - parallel_seconds(tasks, stage.started_at.timestamp(), stage.finished_at.timestamp()) / stage.seconds
+        for stage in stages.itertuples()
+    ]
+    print_table("The night's stages", stages[["seconds", "under_two_tasks", "turbines", "counts"]])
+    return cost | {"under_two_tasks": 1 - parallel_seconds(tasks) / cost["seconds"]}
 
 
-def reports() -> None:
-    costs = {f"{n * FARM.turbines:,} turbines": measure(tiled("reported", n), "report") for n in (2, 20)}
-    print_table("The report", pd.DataFrame(costs).T.rename_axis("lake"))
+def full(lake: Path) -> dict[str, float]:
+    """A night that pulls a day, retrains a ninetieth of the turbines, classifies the alarms and notifies."""
+    rows = DeltaTable(lake / "source").to_pyarrow_table().drop_columns(["month", "load_id"])
+    write_deltalake(lake / "export", rows)
+    with _listening():
+        return _night(lake, f"sources=[{{table: {lake / 'export'}}}]", "notify.team.url_variable=HOOK")
 
 
-def memory() -> None:
-    wide, fine = tiled("wide", farms=1, widths=6, periods=6), empty_lake("fine")
-    year = Fleet(turbines=1, days=365, interval_seconds=60)
+def plain(lake: Path) -> dict[str, float]:
+    """A night whose day is loaded already, and in which no model is due."""
+    write_deltalake(lake / "scada", DeltaTable(lake / "source").to_pyarrow_table(), mode="append")
+    return _night(lake, "training.min_days=90")
+
+
+def report(lake: Path) -> dict[str, float]:
+    return measure(lake, "report", "--out", str(lake / "report"))
+
+
+def memory(name: str) -> None:
+    fine, year = empty_lake("fine"), Fleet(turbines=1, days=365, interval_seconds=60)
     simulate(fine, year)
+    largest = "--farm", farms_of(sum(SIZES))[0].farm_id, "--as-of", f"{LAST_NIGHT:%F}"
     costs = {
-        "300-turbine farm, 180 days: a night": measure(wide, "nightly", NEXT_NIGHT),
-        "300-turbine farm, 180 days: similarity": measure(wide, "similarity", NEXT_NIGHT),
-        "A year of 1-minute data: a first night": measure(fine, "nightly", year.end),
+        f"A farm of {SIZES[0]} turbines: similarity": measure(clone(name, "trial"), "similarity", *largest),
+        "A year of 1-minute data: a first night": measure(
+            WORK / "fine", "nightly", "--as-of", f"{year.end:%F}"
+        ),
     }
     print_table("Memory", pd.DataFrame(costs).T.rename_axis("work"))
 
 
+def summary(days: int) -> None:
+    """Print the measurements that there are, and each one against that of every smaller fleet."""
+    for part in ("full", "plain", "report"):
+        if not (found := [json.loads(file.read_text()) for file in WORK.glob(f"*x{days}-{part}.json")]):
+            continue
+        costs = pd.DataFrame(found).set_index("turbines").sort_index()
+        costs["cpu_seconds_each"] = costs["cpu_seconds"] / costs.index
+        print_table(f"{part}, with {days} days of history", costs)
+        steps = {
+            f"{large:,} against {small:,}": {
+                "CPU seconds for each added turbine": costs["cpu_seconds"][[small, large]].diff()[large]
+                / (large - small),
+                "CPU for each turbine, ratio": costs["cpu_seconds_each"][large]
+                / costs["cpu_seconds_each"][small],
+                "The driver's Python memory, ratio": costs["driver_mb"][large] / costs["driver_mb"][small],
+            }
+            for large in costs.index
+            for small in costs.index[costs.index < large]
+        }
+        if steps:
+            print_table(f"{part}, between sizes", pd.DataFrame(steps).T.rename_axis("turbines"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument(
+        "parts", nargs="*", default=PARTS, help=f"of {', '.join(PARTS)}; all if none is named"
+    )
+    parser.add_argument("--turbines", type=int, nargs="+", default=[500, 1000, 5000])
+    parser.add_argument("--days", type=int, default=400, help="of history; a night reads 400")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {', '.join(PARTS)}.")
+    if any(turbines % sum(SIZES) or turbines < 1 for turbines in given.turbines) or given.days < 90:
+        parser.error(f"Give multiples of {sum(SIZES)} turbines, and 90 days or more.")
+    for turbines in given.turbines:
+        name = f"{turbines}x{given.days}"
+        if "build" in given.parts:
+            build(name, turbines, given.days)
+        if {*given.parts} - {"summary"} and not (WORK / name / "farms").exists():
+            parser.error(f"There is no lake of {turbines} turbines and {given.days} days. Run `build` first.")
+        for part in (part for part in (full, plain, report) if part.__name__ in given.parts):
+            cost = {"turbines": turbines} | part(clone(name, "trial"))
+            (WORK / f"{name}-{part.__name__}.json").write_text(json.dumps(cost))
+    if "memory" in given.parts:
+        memory(f"{given.turbines[0]}x{given.days}")
+    summary(given.days)
+
+
 if __name__ == "__main__":
-    run_parts({"nights": nights, "full": full, "reports": reports, "memory": memory})
+    main()

@@ -1,0 +1,206 @@
+"""Large lakes, made of copies of a few simulated turbines, side by side and back in time."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from deltalake import DeltaTable, WriterProperties, write_deltalake
+from synthetic_lakes import HEALTHY_DAYS, LAST_NIGHT, RATINGS, TURBINES_OF_A_TYPE, WORK, run_originals, stored
+
+from rotorwatch.jobs.lake.direct import create_table
+from rotorwatch.jobs.lake.tables import TABLES
+from rotorwatch.jobs.lake.tables.alarms import CASE_HISTORY, EVIDENCE
+from rotorwatch.jobs.lake.tables.inputs import EVENTS, SCADA, TURBINES
+from rotorwatch.jobs.lake.tables.models import MODELS
+from rotorwatch.jobs.lake.tables.runs import FARMS
+from rotorwatch.jobs.lake.tables.schema import Table
+from rotorwatch.udfs.alarms.evidence.hindcast import Hindcast
+from rotorwatch.udfs.core.turbine import DAY
+
+# Every fleet is a multiple of these ten farms, whose types take turns.
+SIZES = (300, 80, 40, 30, 20, 12, 7, 5, 3, 3)
+# Only farms of this size retrain, and so are compared anew: a 25th of the fleet, where 28 days is the rule.
+_RETRAINING_SIZE = 20
+_FAULTY_EVERY = 50  # turbines, of which one has been repaired and one is in alarm
+_EVIDENCE_DAYS = 60  # no night reads it
+_MODELS_TOGETHER = 64  # in a row group, as from a task that trained four turbines
+_IDS = ("alarm_id", "case_id", "notice_id", "event_id")
+_ORIGINAL_IDS = pa.array([f"T{n + 1:02}" for n in range(TURBINES_OF_A_TYPE)])
+
+
+@dataclass(frozen=True)
+class Farm:
+    """`originals` has the place in the farm `like` of the turbine that each is a copy of.
+
+    The first `due` of its turbines are to be retrained on the next night.
+    """
+
+    farm_id: str
+    like: str
+    originals: np.ndarray
+    due: int
+
+
+def farms_of(turbines: int) -> list[Farm]:
+    number, farms = np.arange(sum(SIZES)), []
+    is_faulty = number % _FAULTY_EVERY < 2
+    originals = np.where(is_faulty, number % _FAULTY_EVERY, 2 + number % (TURBINES_OF_A_TYPE - 2))
+    for copy in range(turbines // len(number)):
+        due = round((copy + 1) * len(number) / 90) - round(copy * len(number) / 90)
+        for n, part in enumerate(np.split(originals, np.cumsum(SIZES)[:-1])):
+            like = list(RATINGS)[n % len(RATINGS)]
+            farms.append(Farm(f"farm{copy:02}-{n}", like, part, due * (len(part) == _RETRAINING_SIZE)))
+    return farms
+
+
+def build(name: str, turbines: int, days: int) -> None:
+    """Write a lake as `LAST_NIGHT` left it, with the next day's signals in its folder `source`."""
+    if not _has_run("originals", LAST_NIGHT):
+        run_originals()
+    lake, farms = WORK / name, farms_of(turbines)
+    shutil.rmtree(lake, ignore_errors=True)
+    signals = _filled(stored("originals", SCADA.name), load_id=0)
+    is_past = pc.field("ts") < LAST_NIGHT
+    _write(lake, SCADA, _history(SCADA, signals.filter(is_past), days, farms[: len(SIZES)]))
+    _link_signals(lake / SCADA.name, turbines // sum(SIZES))
+    write_deltalake(lake / "source", _reader(_copies(signals.filter(~is_past), farm) for farm in farms))
+    for table in TABLES:
+        if table in (SCADA, FARMS) or "farm_id" not in table.names:
+            continue
+        if (WORK / "originals" / table.name).exists() and len(rows := stored("originals", table.name)):
+            _write(lake, table, _parts(table, rows, days, farms))
+    _write(lake, FARMS, [_farm_rows(name, farms)])
+
+
+def clone(name: str, new_name: str) -> Path:
+    """Copy a lake at no cost in space. No file of rows is ever changed, so those can be shared."""
+
+    def copy(source: str, target: str) -> None:
+        (os.link if source.endswith(".parquet") else shutil.copy)(source, target)
+
+    shutil.rmtree(WORK / new_name, ignore_errors=True)
+    return shutil.copytree(WORK / name, WORK / new_name, copy_function=copy)
+
+
+def _has_run(name: str, night: pd.Timestamp) -> bool:
+    return (WORK / name / FARMS.name).exists() and night in stored(name, FARMS.name)["as_of"].to_pylist()
+
+
+def _parts(table: Table, rows: pa.Table, days: int, farms: list[Farm]) -> Iterable[pa.Table]:
+    if table.month_of and table is not CASE_HISTORY:
+        return _history(table, rows, min(days, _EVIDENCE_DAYS) if table is EVIDENCE else days, farms)
+    if table is MODELS:
+        texts = [text and _lengthened(text, days) for text in rows["hindcast"].to_pylist()]
+        rows = _filled(rows, hindcast=texts)
+        return (_aged(_copies(rows, farm), farm, days) for farm in farms)
+    return (_copies(_filled(rows, load_id=0), farm) for farm in farms)
+
+
+def _history(table: Table, rows: pa.Table, days: int, farms: list[Farm]) -> Iterator[pa.Table]:
+    """Yield each month of each farm. The table's first days are repeated back in time."""
+    when = table.month_of
+    times = pd.to_datetime(rows[when].to_pandas(), utc=True)
+    period = min(HEALTHY_DAYS * DAY, LAST_NIGHT - times.min())
+    first, start, parts = times < times.min() + period, LAST_NIGHT - days * DAY, [rows]
+    for back in range(1, (times.min() - start) // period + 2):
+        parts.append(_filled(rows.filter(pa.array(first)), **{when: times[first] - back * period}))
+    rows = pa.concat_tables(parts)
+    rows = rows.filter(pc.field(when) >= pa.scalar(start).cast(rows[when].type))
+    rows = _filled(rows, month=pc.floor_temporal(rows[when], unit="month"))
+    for month in sorted(rows["month"].unique().to_pylist()):
+        of_month = rows.filter(pc.field("month") == month).sort_by([(key, "ascending") for key in table.key])
+        yield from (_copies(of_month, farm) for farm in farms)
+
+
+def _copies(rows: pa.Table, farm: Farm) -> pa.Table:
+    """Return the farm's rows, from those of the originals. Neighbours keep their distance by number."""
+    rows, size = rows.filter(pc.field("farm_id") == farm.like).combine_chunks(), len(farm.originals)
+    owners = _places(rows, "turbine_id")
+    of_original = [np.flatnonzero(owners == place) for place in range(TURBINES_OF_A_TYPE)]
+    taken = [*(of_original[place] for place in farm.originals), np.flatnonzero(owners < 0)]
+    rows, places = rows.take(np.concatenate(taken)), np.repeat(np.arange(size + 1), list(map(len, taken)))
+    names = pa.array([*(f"T{n + 1:03}" for n in range(size)), None])
+    ids = {"farm_id": farm.farm_id, "turbine_id": names.take(places)}
+    for name in set(_IDS) & set(rows.column_names):
+        parts = rows[name].cast("string"), farm.farm_id, ids["turbine_id"].fill_null("")
+        ids[name] = pc.binary_join_element_wise(*parts, "-")
+    if "neighbour_id" not in rows.column_names:
+        return _filled(rows, **ids)
+    steps = (_places(rows, "neighbour_id") - _places(rows, "turbine_id")) % TURBINES_OF_A_TYPE
+    return _filled(rows, **ids, neighbour_id=names.take((places + steps) % size)).filter(steps < size)
+
+
+def _places(rows: pa.Table, column: str) -> np.ndarray:
+    """Return each row's place among the originals, or -1 for a row of the whole farm."""
+    if column not in rows.column_names:
+        return np.full(len(rows), -1)
+    return pc.index_in(rows[column].cast("string"), _ORIGINAL_IDS).fill_null(-1).to_numpy()
+
+
+def _filled(rows: pa.Table, **columns: object) -> pa.Table:
+    """Give those of these columns that the rows have a new value, or a new one for each row."""
+    for name in set(columns) & set(rows.column_names):
+        given, field = columns[name], rows.field(name)
+        values = pa.repeat(given, len(rows)) if isinstance(given, int | str) else pa.array(given)
+        rows = rows.set_column(rows.column_names.index(name), field, values.cast(field.type))
+    return rows
+
+
+def _lengthened(text: str, days: int) -> str:
+    """Return the hindcast that a model with so many days of history would have."""
+    hindcast = Hindcast.unpack(text)
+    index = pd.date_range(end=hindcast.days[-1], periods=days)
+    columns = {
+        name: rows.iloc[np.arange(-days, 0) % len(rows)].set_axis(index)
+        for name, rows in hindcast.columns.items()
+    }
+    return replace(hindcast, columns=columns).pack()
+
+
+def _aged(models: pa.Table, farm: Farm, days: int) -> pa.Table:
+    """A model lasts as many days as it learned from."""
+    is_due = pc.less_equal(models["turbine_id"].cast("string"), f"T{farm.due:03}")
+    return _filled(models, production_days=pc.if_else(is_due, 1, days))
+
+
+def _farm_rows(lake: str, farms: list[Farm]) -> pa.Table:
+    rows = pa.concat_tables(_copies(stored("originals", FARMS.name), farm) for farm in farms)
+    totals = stored(lake, TURBINES.name).to_pandas().groupby("farm_id")["rated_power_kw"]
+    versions = {f"{t.name}_version": DeltaTable(WORK / lake / t.name).version() for t in (SCADA, EVENTS)}
+    return _filled(rows, turbines=totals.size(), rated_power_kw=totals.sum(), **versions)
+
+
+def _reader(parts: Iterable[pa.Table]) -> pa.RecordBatchReader:
+    first = next(parts := iter(parts))
+    batches = (batch for some in ([first], parts) for part in some for batch in part.to_batches())
+    return pa.RecordBatchReader.from_batches(first.schema, batches)
+
+
+def _write(lake: Path, table: Table, parts: Iterable[pa.Table]) -> None:
+    properties = WriterProperties(max_row_group_size=_MODELS_TOGETHER, compression="SNAPPY")
+    write_deltalake(
+        create_table(str(lake / table.name), table),
+        _reader(parts),
+        mode="append",
+        schema_mode="merge",
+        writer_properties=properties if table is MODELS else None,
+    )
+
+
+def _link_signals(scada: Path, copies: int) -> None:
+    """Give the first ten farms' files to every further ten. A file's farm is only in its folder's name."""
+    commit = max((scada / "_delta_log").glob("*.json"))
+    lines = commit.read_text().splitlines()
+    added = [line for line in lines if line.startswith('{"add"')]
+    for prefix in (f"farm{copy:02}-" for copy in range(1, copies)):
+        for folder in scada.glob("farm_id=farm00-*"):
+            target = folder.with_name(folder.name.replace("farm00-", prefix))
+            shutil.copytree(folder, target, copy_function=os.link)
+        lines += [line.replace("farm00-", prefix) for line in added]
+    commit.write_text("\n".join(lines))
