@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,23 +11,33 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from deltalake import DeltaTable, WriterProperties, write_deltalake
-from synthetic_lakes import HEALTHY_DAYS, LAST_NIGHT, RATINGS, TURBINES_OF_A_TYPE, WORK, run_originals, stored
+from synthetic_lakes import (
+    HEALTHY_DAYS,
+    LAST_NIGHT,
+    ORIGINALS,
+    RATINGS,
+    TURBINES_OF_A_TYPE,
+    WORK,
+    run_originals,
+    stored,
+)
 
 from rotorwatch.jobs.lake.direct import create_table
 from rotorwatch.jobs.lake.tables import TABLES
 from rotorwatch.jobs.lake.tables.alarms import CASE_HISTORY, EVIDENCE
 from rotorwatch.jobs.lake.tables.inputs import EVENTS, SCADA, TURBINES
-from rotorwatch.jobs.lake.tables.models import MODELS
+from rotorwatch.jobs.lake.tables.models import MODELS, SCORES
 from rotorwatch.jobs.lake.tables.runs import FARMS
 from rotorwatch.jobs.lake.tables.schema import Table
-from rotorwatch.udfs.alarms.evidence.hindcast import Hindcast
+from rotorwatch.jobs.spark.arrow import to_pandas
+from rotorwatch.udfs.alarms.evidence.hindcast import make_hindcast
 from rotorwatch.udfs.core.turbine import DAY
 
 # Every fleet is a multiple of these ten farms, whose types take turns.
 SIZES = (300, 80, 40, 30, 20, 12, 7, 5, 3, 3)
 # Only farms of this size retrain, and so are compared anew: a 25th of the fleet, where 28 days is the rule.
 _RETRAINING_SIZE = 20
-_FAULTY_EVERY = 50  # turbines, of which one has been repaired and one is in alarm
+_FAULTY, _FAULTY_EVERY = 2, 50  # of so many turbines, one has been repaired and one is in alarm
 _EVIDENCE_DAYS = 60  # no night reads it
 _MODELS_TOGETHER = 64  # in a row group, as from a task that trained four turbines
 _IDS = ("alarm_id", "case_id", "notice_id", "event_id")
@@ -49,8 +59,8 @@ class Farm:
 
 def farms_of(turbines: int) -> list[Farm]:
     number, farms = np.arange(sum(SIZES)), []
-    is_faulty = number % _FAULTY_EVERY < 2
-    originals = np.where(is_faulty, number % _FAULTY_EVERY, 2 + number % (TURBINES_OF_A_TYPE - 2))
+    is_faulty = number % _FAULTY_EVERY < _FAULTY
+    originals = np.where(is_faulty, number % _FAULTY_EVERY, _FAULTY + number % (TURBINES_OF_A_TYPE - _FAULTY))
     for copy in range(turbines // len(number)):
         due = round((copy + 1) * len(number) / 90) - round(copy * len(number) / 90)
         for n, part in enumerate(np.split(originals, np.cumsum(SIZES)[:-1])):
@@ -93,29 +103,38 @@ def _has_run(name: str, night: pd.Timestamp) -> bool:
 
 
 def _parts(table: Table, rows: pa.Table, days: int, farms: list[Farm]) -> Iterable[pa.Table]:
+    if table is SCORES:
+        # An older model scored the days before the present one's training, so its hindcast stands for them.
+        trained, is_older = rows["trained_at"], pc.less(rows["day"], rows["trained_at"].cast("date32"))
+        rows = _filled(rows, trained_at=pc.if_else(is_older, pc.subtract(trained, 90 * DAY), trained))
     if table.month_of and table is not CASE_HISTORY:
         return _history(table, rows, min(days, _EVIDENCE_DAYS) if table is EVIDENCE else days, farms)
     if table is MODELS:
-        texts = [text and _lengthened(text, days) for text in rows["hindcast"].to_pylist()]
-        rows = _filled(rows, hindcast=texts)
+        rows = _filled(rows, hindcast=list(_hindcasts(rows, days)))
         return (_aged(_copies(rows, farm), farm, days) for farm in farms)
     return (_copies(_filled(rows, load_id=0), farm) for farm in farms)
 
 
 def _history(table: Table, rows: pa.Table, days: int, farms: list[Farm]) -> Iterator[pa.Table]:
-    """Yield each month of each farm. The table's first days are repeated back in time."""
-    when = table.month_of
-    times = pd.to_datetime(rows[when].to_pandas(), utc=True)
-    period = min(HEALTHY_DAYS * DAY, LAST_NIGHT - times.min())
-    first, start, parts = times < times.min() + period, LAST_NIGHT - days * DAY, [rows]
-    for back in range(1, (times.min() - start) // period + 2):
-        parts.append(_filled(rows.filter(pa.array(first)), **{when: times[first] - back * period}))
-    rows = pa.concat_tables(parts)
-    rows = rows.filter(pc.field(when) >= pa.scalar(start).cast(rows[when].type))
-    rows = _filled(rows, month=pc.floor_temporal(rows[when], unit="month"))
+    """Yield each month of each farm."""
+    rows = _with_a_past(rows, table.month_of, days)
+    rows = _filled(rows, month=pc.floor_temporal(rows[table.month_of], unit="month"))
     for month in sorted(rows["month"].unique().to_pylist()):
         of_month = rows.filter(pc.field("month") == month).sort_by([(key, "ascending") for key in table.key])
         yield from (_copies(of_month, farm) for farm in farms)
+
+
+def _with_a_past(rows: pa.Table, when: str, days: int) -> pa.Table:
+    """Repeat the rows back in time, less those of the faulty turbines after their healthy days.
+
+    Repeating only the days of training would leave too little scatter, and most turbines in alarm.
+    """
+    times = pd.to_datetime(rows[when].to_pandas(), utc=True)
+    is_sound = (_places(rows, "turbine_id") >= _FAULTY) | (times < ORIGINALS.day(HEALTHY_DAYS))
+    sound, start, period = rows.filter(pa.array(is_sound)), LAST_NIGHT - days * DAY, LAST_NIGHT - times.min()
+    backs = range(1, days * DAY // period + 1)
+    rows = pa.concat_tables([rows, *(_filled(sound, **{when: times[is_sound] - n * period}) for n in backs)])
+    return rows.filter(pc.field(when) >= pa.scalar(start).cast(rows[when].type))
 
 
 def _copies(rows: pa.Table, farm: Farm) -> pa.Table:
@@ -152,15 +171,13 @@ def _filled(rows: pa.Table, **columns: object) -> pa.Table:
     return rows
 
 
-def _lengthened(text: str, days: int) -> str:
-    """Return the hindcast that a model with so many days of history would have."""
-    hindcast = Hindcast.unpack(text)
-    index = pd.date_range(end=hindcast.days[-1], periods=days)
-    columns = {
-        name: rows.iloc[np.arange(-days, 0) % len(rows)].set_axis(index)
-        for name, rows in hindcast.columns.items()
-    }
-    return replace(hindcast, columns=columns).pack()
+def _hindcasts(models: pa.Table, days: int) -> Iterator[str | None]:
+    """Yield the hindcast that each model would have, had it been trained with the whole past."""
+    key = ["farm_id", "turbine_id", "detector"]
+    scores = to_pandas(_with_a_past(stored("originals", SCORES.name), "day", days + HEALTHY_DAYS))
+    before = scores[scores["day"] < scores["trained_at"]].groupby(key)
+    for *name, text in to_pandas(models.select([*key, "hindcast"])).itertuples(index=False):
+        yield make_hindcast(name[-1], before.get_group(tuple(name))).pack() if pd.notna(text) else None
 
 
 def _aged(models: pa.Table, farm: Farm, days: int) -> pa.Table:

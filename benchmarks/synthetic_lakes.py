@@ -64,4 +64,6 @@ def run_originals() -> None:
 
 
 def stored(lake: str, table: str) -> pa.Table:
-    return DeltaTable(WORK / lake / table).to_pyarrow_table()
+    """Return a table's rows without their comments, which deltalake would refuse to merge."""
+    rows = DeltaTable(WORK / lake / table).to_pyarrow_table()
+    return rows.cast(pa.schema(field.remove_metadata() for field in rows.schema))
