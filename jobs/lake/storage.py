@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, cast
 import pandas as pd
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
+from pyspark.sql.types import StructField, StructType
 
 from ...udfs.core.errors import InputError
 from ..settings import Settings
@@ -259,11 +260,14 @@ def conform(table: Table, rows: DataFrame) -> DataFrame:
     if table.month_of:
         rows = rows.withColumn("month", F.trunc(F.col(table.month_of).cast("date"), "month"))
     given = rows.columns
-    declared = [
-        (F.col(name) if name in given else F.lit(None)).cast(kind).alias(name, metadata={"comment": comment})
-        for name, kind, comment in table.columns
-    ]
-    return rows.select(*declared, *(identifier(name) for name in given if name not in table.names))
+    # As text, since each `Column` takes several calls to the JVM, and a table may have hundreds.
+    declared = (
+        f"CAST({f'`{n}`' if n in given else 'NULL'} AS {kind}) AS `{n}`" for n, kind, _ in table.columns
+    )
+    comments = {name: {"comment": comment} for name, _, comment in table.columns}
+    rows = rows.selectExpr(*declared, *(identifier(name) for name in given if name not in comments))
+    fields = [StructField(f.name, f.dataType, True, comments.get(f.name, f.metadata)) for f in rows.schema]
+    return rows.to(StructType(fields))
 
 
 def _absolute(root: str) -> str:

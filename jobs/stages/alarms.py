@@ -36,6 +36,7 @@ from ..planning.roster import KEY, Roster, events_before, farm_roster
 from ..settings.book import Book, Place
 from ..spark.grouping import Group, map_groups
 from ..spark.kinds import together
+from ..spark.packing import pack, unpack
 from .models import current_models, latest_attempts
 from .similarity import nearest
 
@@ -43,6 +44,7 @@ _BY_SERIES = (EVIDENCE, DEVIATIONS, OPERATING_DEVIATIONS)
 _OUTPUTS = (CASE_HISTORY, BASELINES, *_BY_SERIES, TURBINE_HEALTH, ENERGY)
 _COLUMNS = {name: kind for table in _OUTPUTS for name, kind, _ in table.columns if name != "month"}
 _SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **_COLUMNS}.items())
+_SCORES = SCORES.ddl(*set(SCORES.names) - {"turbine_id", *SCORE_COLUMNS})
 
 
 def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
@@ -82,8 +84,9 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     attachments["dismissals"] = dismissed.join(
         lake.read(ALARMS).select("alarm_id", "farm_id"), "alarm_id", "inner"
     )
-    roster = farm_roster(lake, farms)
-    rows = scores.select(*KEY, *SCORE_COLUMNS)
+    # Each farm is a task, and the largest start first, so that no core is left with one at the end.
+    roster = farm_roster(lake, list(scored.turbines["farm_id"].value_counts().index))
+    rows = pack(scores.select(*KEY, *SCORE_COLUMNS))
     work = partial(
         _judge,
         lake.book,
@@ -92,7 +95,7 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
         began,
         done["settings_version"].to_dict(),
     )
-    groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=5)
+    groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=1)
     with lake.computed_once(groups) as judged:
         _write(lake, judged, here, first, reach, scored.result_rows)
 
@@ -159,7 +162,7 @@ def _judge(
     attempts = group.frame("attempts")
     records = FarmRecords(
         farm_id,
-        group.rows,
+        unpack(group.rows["batch"], _SCORES),
         group.frame("data_quality"),
         group.frame("events"),
         {

@@ -145,13 +145,13 @@ class Evidence(Grid):
         rows = self.scores.get(
             detector, self.records.scores[:0].reindex(columns=["turbine_id", *SCORE_COLUMNS])
         )
-        first_scored = rows.groupby(["turbine_id", "trained_at"])["day"].min()
+        first_scored = rows.groupby(["turbine_id", "trained_at"])["day"].min().to_dict()
         for place, turbine in enumerate(self.turbines):
             past = self.records.hindcasts.get((turbine, detector))
             if past and column in past.columns:
                 # Late or corrected days have been scored again since the hindcast was made.
-                stale = self.days[self.days < first_scored.get((turbine, past.trained_at), past.trained_at)]
-                stale = stale[stale < past.trained_at]
+                end = min(first_scored.get((turbine, past.trained_at), past.trained_at), past.trained_at)
+                stale = self.days[: self.days.searchsorted(end)]
                 values = past.columns[column].reindex(stale, columns=signals)
                 is_usable = self.quality.usable[: len(stale), place, None] > 0
                 cube[1 : 1 + len(stale), place] = np.where(is_usable, values, np.nan)
