@@ -25,7 +25,7 @@ from synthetic_lakes import (
 from rotorwatch.jobs.lake.direct import create_table
 from rotorwatch.jobs.lake.tables import TABLES
 from rotorwatch.jobs.lake.tables.alarms import CASE_HISTORY, EVIDENCE
-from rotorwatch.jobs.lake.tables.inputs import EVENTS, SCADA, TURBINES
+from rotorwatch.jobs.lake.tables.inputs import CHANNELS, EVENTS, SCADA, SCADA_NON_CHANNELS, TURBINES
 from rotorwatch.jobs.lake.tables.models import MODELS, SCORES
 from rotorwatch.jobs.lake.tables.runs import FARMS
 from rotorwatch.jobs.lake.tables.schema import Table
@@ -80,6 +80,10 @@ def build(name: str, turbines: int, days: int) -> None:
     _write(lake, SCADA, _history(SCADA, signals.filter(is_past), days, farms[: len(SIZES)]))
     _link_signals(lake / SCADA.name, turbines // sum(SIZES))
     write_deltalake(lake / "source", _reader(_copies(signals.filter(~is_past), farm) for farm in farms))
+    # Without this record of earlier loads, a pull would count every row to find the channels.
+    names = [name for name in signals.column_names if name not in SCADA_NON_CHANNELS]
+    loaded = [{"farm_id": f.farm_id, "channel": n, "header": n, "load_id": 1} for f in farms for n in names]
+    _write(lake, CHANNELS, [pa.Table.from_pylist(loaded)])
     for table in TABLES:
         if table in (SCADA, FARMS) or "farm_id" not in table.names:
             continue
