@@ -81,7 +81,9 @@ def test_the_same_night_again_and_an_earlier_one_change_nothing(lake, copy_of):
     again = copy_of(lake)
     for night in (FIRST, FIRST - 5):
         assert nightly(again, day(night)).stages == []
-    assert [again.version(table) for table in TABLES] == [lake.version(table) for table in TABLES]
+    # The copy has its settings as a config, which its first run keeps and its second finds there.
+    assert {table.name for table in TABLES if again.version(table) != lake.version(table)} == {"settings"}
+    assert set(rows(again, "settings")["revision"]) == {1}
 
 
 def test_an_unknown_farm_is_refused_with_the_known_ones(lake, copy_of, cli):

@@ -61,6 +61,17 @@ def farm_frames():
         "model_quality": pd.DataFrame([model | {"status": "skipped", "reason": ODD}]),
         "similarity": pairs.assign(gamma=0.64, variable_set=GEARBOX[0], variables=",".join(tss["variable"])),
         "similarity_variables": pairs.merge(tss, "cross"),
+        "turbine_settings": pd.DataFrame(
+            [
+                {
+                    "turbine_id": "B",
+                    "setting": "reporting.time_zone",
+                    "value": '"+05:30"',
+                    "level": "farm",
+                    "source": ODD,
+                }
+            ]
+        ),
     }
     return {name: frame.assign(farm_id=FARM) for name, frame in frames.items()}
 

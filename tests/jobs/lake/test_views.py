@@ -166,7 +166,10 @@ def test_monthly_energy_adds_up_the_days_before_the_night(lake, night):
     assert months["stop_mwh"].sum() == pytest.approx(days["stop_mwh"].sum()) and days["stop_mwh"].sum() > 0
     parts = months[["produced_mwh", "lost_mwh", "unknown_mwh"]].sum(axis=1)
     assert (parts - months["possible_mwh"]).abs().max() < 0.003
-    assert months["lost_value"].sum() == pytest.approx(60 * months["lost_mwh"].sum(), rel=1e-3)
+    prices = days.groupby(["farm_id", "turbine_id", "month"])["price_per_mwh"].first()
+    priced = months.join(prices, prices.index.names)
+    assert (priced["lost_value"] - priced["lost_mwh"] * priced["price_per_mwh"]).abs().max() < 0.1
+    assert set(months["currency"]) == {"EUR"} and priced["price_per_mwh"].nunique() > 1
     assert months[["time_availability", "energy_availability"]].stack().between(0.5, 1).all()
 
 

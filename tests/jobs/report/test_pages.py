@@ -40,6 +40,12 @@ def test_a_past_alarm_and_its_failure_share_the_time_axis(pages, frames):
     assert shapes == {"rect": f"{raised:%Y-%m-%d}", "line": "2024-03-31"}
 
 
+def test_the_log_gives_its_times_in_the_turbines_reporting_zone(frames):
+    events = frames["events"].assign(turbine_id=None, started_at=frames["events"]["started_at"].dt.floor("D"))
+    pages = pages_of(frames | {"events": events})
+    assert "05:30 UTC+05:30" in pages["B"] and "00:00 UTC" in pages["A"]
+
+
 def test_of_several_failures_only_the_latest_is_labelled(frames):
     failure = frames["events"].query("turbine_id == 'B'")
     events = pd.concat([failure, failure.assign(started_at=day(93))])
