@@ -27,8 +27,8 @@ def unpack(batches: Iterable[bytes], ddl: str) -> pd.DataFrame:
 def _pack(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     for batch in batches:
-        farms, rows = batch["farm_id"], batch.drop_columns("farm_id")
+        farms, rows = batch["farm_id"], pa.Table.from_batches([batch]).drop_columns("farm_id")
         for farm in farms.unique():
             with pa.ipc.new_stream(sink := pa.BufferOutputStream(), rows.schema, options=options) as stream:
-                stream.write_batch(rows.filter(pc.equal(farms, farm)))
+                stream.write_table(rows.filter(pc.equal(farms, farm)))
             yield pa.record_batch([[farm.as_py()], [sink.getvalue().to_pybytes()]], ["farm_id", "batch"])
