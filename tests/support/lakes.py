@@ -21,7 +21,8 @@ RESULTS = (
     "case_history",
     "turbine_health",
 )
-_INCIDENTAL = ["cpu_seconds", "gpu_address", "device_warning"]
+# A lake keeps the settings that came as a config, and not those that came with --set.
+_INCIDENTAL = ["cpu_seconds", "gpu_address", "device_warning", "settings_version"]
 
 
 def settings_file(settings, folder) -> Path:
