@@ -24,13 +24,13 @@ if TYPE_CHECKING:
     from .jobs.lake.query import query
     from .jobs.nightly import nightly
     from .jobs.report.writing import write_report
-    from .udfs.alarms.evaluation import Costs
+    from .udfs.alarms.maintenance.costs import Costs
     from .udfs.core.errors import InputError
 else:
     # Names are imported on first use, so that the command line starts without Spark.
     # Type checkers must not see this, or they would accept any misspelt name.
     _HOMES = {
-        "Costs": "udfs.alarms.evaluation",
+        "Costs": "udfs.alarms.maintenance.costs",
         "InputError": "udfs.core.errors",
         "backtest": "jobs.backtest",
         "ingest": "jobs.ingest",

@@ -6,8 +6,9 @@ from functools import partial
 
 import pandas as pd
 
-from ..udfs.alarms.evaluation import Costs, match_incidents
+from ..udfs.alarms.evaluation import match_incidents
 from ..udfs.alarms.evidence.records import FarmRecords
+from ..udfs.alarms.maintenance.costs import Costs
 from ..udfs.core.errors import InputError
 from ..udfs.core.events import REPAIR_EVENTS
 from ..udfs.injection.placing import Injection
@@ -60,7 +61,7 @@ def backtest(
         start: The first night, as a date or `YYYY-MM-DD`.
         end: The last night.
         farms: The farms to replay. Empty: all.
-        costs: By component, for the `value` of the alarms. Unset: each turbine's `repair_costs`.
+        costs: By component, for the `value` of the alarms. Unset: `repair_costs`, and their defaults.
         inject: A seed for made-up faults, which are put into a copy of the signals.
     """
     first, last = parse_period(start, end)

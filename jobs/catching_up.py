@@ -10,7 +10,7 @@ from pyspark.sql import functions as F
 from ..udfs.core.turbine import DAY
 from ..udfs.tasks.comparing import is_outdated
 from ..udfs.tasks.planning import passes, train_due
-from .configuring import keep_configs, publish_settings
+from .configuring import keep_configs, publish_catalogue, publish_settings
 from .ingest.turbines import as_rated_on, store_ratings
 from .lake.sql_text import literal
 from .lake.storage import Lake, collect
@@ -104,6 +104,7 @@ def _catch_up(
     if repeated := [farm for farm in backlog.repeated if farm in reporting]:
         withdraw(lake, repeated)
     publish_settings(lake, todo)
+    publish_catalogue(lake)
     if lake.results == lake.root:
         ratings = {(t.farm_id, t.turbine_id): lake.book.ratings(t) for t in todo.itertuples()}
         store_ratings(lake, {key: changes for key, changes in ratings.items() if changes})

@@ -12,6 +12,7 @@ from .engines.base import Engine, login
 from .engines.choosing import engine_of
 from .lake.sql_text import one_of
 from .lake.storage import Lake
+from .lake.tables.maintenance import FAULT_CATALOGUE
 from .lake.tables.settings import SETTINGS, TURBINE_SETTINGS
 from .settings import Settings
 from .settings.book import Book, Place, open_book
@@ -61,6 +62,17 @@ def publish_settings(lake: Lake, turbines: pd.DataFrame) -> None:
     if rows or lake.exists(TURBINE_SETTINGS):
         frame = pd.DataFrame(rows, columns=TURBINE_SETTINGS.names)
         lake.replace(TURBINE_SETTINGS, frame, one_of("farm_id", turbines["farm_id"]))
+
+
+def publish_catalogue(lake: Lake) -> None:
+    """Write the fleet's catalogue of faults, if the table holds another."""
+    rows = [
+        (name, entry.component, entry.title, step, check)
+        for name, entry in lake.settings.catalogue.items()
+        for step, check in enumerate(entry.checks, 1)
+    ]
+    if set(rows) != set(map(tuple, lake.read(FAULT_CATALOGUE).collect())):
+        lake.replace(FAULT_CATALOGUE, pd.DataFrame(rows, columns=FAULT_CATALOGUE.names), "true")
 
 
 @dataclass(frozen=True)

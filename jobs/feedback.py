@@ -27,7 +27,7 @@ def record_feedback(
 
     Args:
         lake: From `open_lake`.
-        alarm_id: From `alarms` or `open_alarms`.
+        alarm_id: From `alarms` or `open_alarms`, or the `notice_id` of an outlier.
         verdict: `acknowledged`, `false` or `confirmed`.
         fault_class: What a confirmed fault was. The classifier learns it.
         remark: Kept with the verdict.
@@ -52,6 +52,9 @@ def give_verdict(
         )
     found = engine.select(
         f"SELECT as_of FROM alarms JOIN farms USING (farm_id) WHERE alarm_id = {literal(alarm_id)}"
+    ) or engine.select(
+        "SELECT as_of FROM notices JOIN farms USING (farm_id) "
+        f"WHERE kind = 'outlier' AND notice_id = {literal(alarm_id)}"
     )
     if not found:
         raise InputError(

@@ -1,7 +1,7 @@
 -- What each farm's latest complete night changed from the night before.
 -- key: farm_id, turbine_id, change, case_id
 -- change: Of a case: raised, escalated (to critical) or cleared. Of a turbine: on_watch, unwatched, went_silent or data_returned.
--- kind: alarm, sensor, icing or farm_shift for a case; `turbine` for a change of status.
+-- kind: alarm, sensor, icing, farm_shift or outlier for a case; `turbine` for a change of status.
 -- detail: The evidence, why it cleared, or the reason for the status.
 -- case_id: The alarm_id or notice_id; null for a change of status.
 WITH changes AS (

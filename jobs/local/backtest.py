@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...udfs.alarms.evaluation import Costs, match_incidents
+from ...udfs.alarms.evaluation import match_incidents
+from ...udfs.alarms.maintenance.costs import Costs
 from ...udfs.core.errors import InputError
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.injection.placing import COLUMNS, Injection, channels_seen
@@ -23,6 +24,7 @@ from ..lake.tables.alarms import (
     TURBINE_HEALTH,
 )
 from ..lake.tables.backtests import BACKTEST_INCIDENTS
+from ..lake.tables.maintenance import PEER_RANKS, REPAIRS
 from ..lake.tables.models import MODELS, SCORES
 from ..planning.dates import DateLike, parse_period
 from ..settings import load_settings
@@ -52,6 +54,8 @@ class FarmBacktest:
     faults: pd.DataFrame | None = None
     evidence: pd.DataFrame = field(default_factory=pd.DataFrame)
     baselines: pd.DataFrame = field(default_factory=pd.DataFrame)
+    repairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    peer_ranks: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         sizes = (f"{name}: {len(rows)} rows" for name, rows in vars(self).items() if rows is not None)
@@ -78,7 +82,7 @@ def backtest(
         events: The farm's log, as `read_events` returns it. Alarms are scored against its failures.
         config: Presets or YAML files, as `--config`.
         overrides: Settings as `key=value`, as `--set`.
-        costs: By component, for the `value` of the alarms.
+        costs: By component, for the `value` of the alarms. Unset: `repair_costs`, and their defaults.
         inject: A seed for made-up faults, which are put into a copy of the signals.
     """
     first, last = parse_period(start, end)
@@ -130,6 +134,8 @@ def backtest(
         None if faults is None else with_outcomes(faults, alarms),
         as_table(EVIDENCE, (part.evidence for part in judgements), farm.farm_id),
         as_table(BASELINES, [judgements[-1].baselines], farm.farm_id),
+        as_table(REPAIRS, [judgements[-1].repairs], farm.farm_id),
+        as_table(PEER_RANKS, [judgements[-1].peer_ranks], farm.farm_id),
     )
 
 

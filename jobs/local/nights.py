@@ -157,6 +157,8 @@ class LocalNights:
             machines=dict.fromkeys(self.farm.turbines, machine_of(self.settings)),
             first_night=self._first_night,
             baselines=self.judgements[-1].baselines if self.judgements else pd.DataFrame(),
+            repairs=self.judgements[-1].repairs if self.judgements else pd.DataFrame(),
+            catalogue=self.settings.catalogue,
         )
 
     def reach(self, night: pd.Timestamp) -> Reach:
@@ -171,7 +173,7 @@ class LocalNights:
         farm, events = self.farm, self.farm.repairs_before(night)
         screened = farm.screened(farm.turbines[name], night - self.settings.training.days * DAY, night)
         cases = pd.DataFrame(
-            [asdict(case) for case in self.cases if case.turbine_id == name and case.kind != "icing"]
+            [asdict(case) for case in self.cases if case.turbine_id == name and case.spoils_days]
         )
         return Training(screened, events[events["turbine_id"] == name], cases, night, self.settings)
 

@@ -86,14 +86,17 @@ def farm_roster(lake: Lake, farms: list[str]) -> DataFrame:
     )
 
 
-def events_before(lake: Lake, end: pd.Timestamp | None, kinds: tuple[str, ...]) -> DataFrame:
-    """Return the events of these kinds that began before `end`, those of a whole farm once a turbine."""
+def events_before(lake: Lake, end: pd.Timestamp | None, kinds: tuple[str, ...], *more: str) -> DataFrame:
+    """Return the events of these kinds that began before `end`, those of a whole farm once a turbine.
+
+    `more` are further columns.
+    """
     begun = f"started_at < {literal(end)}" if end else "true"
     events = lake.read(EVENTS).where(f"{begun} AND {one_of('kind', kinds)}").alias("e")
     same = "e.farm_id = t.farm_id AND (e.turbine_id IS NULL OR e.turbine_id = t.turbine_id)"
     joined = events.join(F.broadcast(lake.read(TURBINES).alias("t")), F.expr(same), "inner")
     return joined.select(
-        "t.farm_id", "t.turbine_id", "component", "kind", "code", "started_at", "ended_at", "load_id"
+        "t.farm_id", "t.turbine_id", "component", "kind", "code", "started_at", "ended_at", "load_id", *more
     )
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ...udfs.alarms.constants import BASELINE_DETECTOR
+from ...udfs.alarms.constants import BASELINE_DETECTOR, CREEP_DAYS
+from ...udfs.core.turbine import DAY
 from ..lake.sql_text import identifier, literal, one_of
 from ..lake.tables.alarms import (
     ALARMS,
@@ -21,6 +22,7 @@ from ..lake.tables.alarms import (
 )
 from ..lake.tables.diagnoses import DIAGNOSES, DIAGNOSIS_HISTORY
 from ..lake.tables.inputs import CHANNELS, EVENTS, SCADA, SET_ASIDE
+from ..lake.tables.maintenance import PEER_RANKS, REPAIRS
 from ..lake.tables.models import DATA_QUALITY, MODELS, SCORES, SIMILARITY, SIMILARITY_VARIABLES
 from ..lake.tables.profiles import PROFILES
 from ..lake.tables.schema import Table
@@ -77,7 +79,7 @@ def forget_channels(farm: str, but: list[str]) -> Step:
 
 def all_results(who: str) -> Iterator[Step]:
     tables = (*_BY_DAY, *_PAIRS, MODELS, BASELINES, DIAGNOSES, DIAGNOSIS_HISTORY, *_CASES, TURBINE_SETTINGS)
-    return (Step(table, who) for table in tables)
+    return (Step(table, who) for table in (*tables, REPAIRS, PEER_RANKS))
 
 
 def later_results(farm: str, night: pd.Timestamp) -> Iterator[Step]:
@@ -86,7 +88,7 @@ def later_results(farm: str, night: pd.Timestamp) -> Iterator[Step]:
     yield from (Step(table, f"{here} AND day >= {literal(night.date())}") for table in _BY_DAY)
     yield Step(MODELS, f"{here} AND trained_at > {after}")
     yield Step(BASELINES, f"{here} AND set_at > {after}")
-    for table in (*_PAIRS, DIAGNOSES, DIAGNOSIS_HISTORY, CASE_HISTORY):
+    for table in (*_PAIRS, DIAGNOSES, DIAGNOSIS_HISTORY, CASE_HISTORY, REPAIRS, PEER_RANKS):
         yield Step(table, f"{here} AND as_of > {after}")
     yield from (Step(table, f"{here} AND raised_at > {after}") for table in (NOTICES, ALARMS))
 
@@ -116,6 +118,9 @@ def derived_results(scope: Scope, extent: Extent, night: pd.Timestamp) -> Iterat
         BASELINES,
         f"{who} AND since >= {literal(extent.first)} AND since <= {literal(extent.last)} AND {signals}",
     )
+    begun = f"started_at <= {literal(extent.last + CREEP_DAYS * DAY)}"
+    yield Step(REPAIRS, f"{who} AND as_of > {literal(extent.first)} AND {begun} AND {signals}")
+    yield Step(PEER_RANKS, f"{who} AND {signals}")
     raised = f"raised_at > {literal(extent.first)} AND raised_at <= {literal(extent.last)}"
     # A case's signal changes as it goes on, so its history is found by its id.
     yield from (Step(table, f"{who} AND {raised} AND {signals}") for table in (NOTICES, ALARMS))

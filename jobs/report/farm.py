@@ -61,7 +61,7 @@ class TurbineRows:
         """Open ones first, by urgency. Then the cleared, the latest first."""
         latest_first = records(self.rows["cases"].sort_values(["raised_at", "case_id"], ascending=False))
         still_open = [case for case in latest_first if not case["cleared_at"]]
-        still_open.sort(key=lambda c: urgency(c["kind"], c["severity"], c["deviation"]))
+        still_open.sort(key=urgency)
         return still_open + [case for case in latest_first if case["cleared_at"]]
 
     @cached_property

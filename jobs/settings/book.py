@@ -128,6 +128,7 @@ class Book:
         return replace(
             machine_of(self.of(turbine)),
             tariffs=[(day, self.on(day).of(turbine).energy) for day in days if day <= self.day],
+            turbine_type=turbine.turbine_type,
             repriced_from=min(days_of_change(e for e in prices if e.revision > seen), default=date.max),
         )
 

@@ -29,6 +29,7 @@ from ..lake.tables.alarms import (
     OPERATING_DEVIATIONS,
     TURBINE_HEALTH,
 )
+from ..lake.tables.maintenance import PEER_RANKS, REPAIRS
 from ..lake.tables.models import DATA_QUALITY, SCORES
 from ..lake.tables.runs import FARMS
 from ..lake.tables.schema import Table
@@ -41,7 +42,8 @@ from .models import current_models, latest_attempts
 from .similarity import nearest
 
 _BY_SERIES = (EVIDENCE, DEVIATIONS, OPERATING_DEVIATIONS)
-_OUTPUTS = (CASE_HISTORY, BASELINES, *_BY_SERIES, TURBINE_HEALTH, ENERGY)
+_WHOLE = (BASELINES, REPAIRS, PEER_RANKS)
+_OUTPUTS = (CASE_HISTORY, *_WHOLE, *_BY_SERIES, TURBINE_HEALTH, ENERGY)
 _COLUMNS = {name: kind for table in _OUTPUTS for name, kind, _ in table.columns if name != "month"}
 _SCHEMA = ", ".join(f"`{name}` {kind}" for name, kind in {"output": "string", **_COLUMNS}.items())
 _SCORES = SCORES.ddl(*set(SCORES.names) - {"turbine_id", *SCORE_COLUMNS})
@@ -68,7 +70,7 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     calibrated = set(settings.alarms.calibrated_detectors) & set(scored.detectors(lake.book))
     attachments = {
         "data_quality": quality.drop("month"),
-        "events": events_before(lake, last, REPAIR_EVENTS),
+        "events": events_before(lake, last, REPAIR_EVENTS, "remark"),
         "hindcasts": current_models(lake, farms, sorted(calibrated), first).select(
             *KEY, "detector", "trained_at", "hindcast"
         ),
@@ -78,12 +80,13 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
         "turbines": lake.frame(scored.turbines, "farm_id string, turbine_id string, turbine_type string"),
         "energy": lake.read(ENERGY).where(window).drop("month"),
         "baselines": lake.read(BASELINES).where(here),
+        "repairs": lake.read(REPAIRS).where(here),
         "profiles": read_profiles(lake, window),
     }
     dismissed = verdicts(lake, last).where("verdict = 'false'")
-    attachments["dismissals"] = dismissed.join(
-        lake.read(ALARMS).select("alarm_id", "farm_id"), "alarm_id", "inner"
-    )
+    outliers = lake.read(NOTICES).where("kind = 'outlier'").selectExpr("notice_id AS alarm_id", "farm_id")
+    answerable = lake.read(ALARMS).select("alarm_id", "farm_id").union(outliers)
+    attachments["dismissals"] = dismissed.join(answerable, "alarm_id", "inner")
     # Each farm is a task, and the largest start first, so that no core is left with one at the end.
     roster = farm_roster(lake, list(scored.turbines["farm_id"].value_counts().index))
     rows = pack(scores.select(*KEY, *SCORE_COLUMNS))
@@ -119,7 +122,7 @@ def _write(
     writes = (
         *((table, _rows_of(judged, table), remade) for table in _BY_SERIES),
         (ENERGY, energy, _from_days(recounted, None)),
-        (BASELINES, _rows_of(judged, BASELINES).coalesce(1), here),
+        *((table, _rows_of(judged, table).coalesce(1), here) for table in _WHOLE),
         (CASE_HISTORY, history, f"{here} AND as_of >= {literal(first)}"),
         (ALARMS, alarms, changed),
         (NOTICES, notices, changed),
@@ -183,6 +186,8 @@ def _judge(
         began.get(farm_id),
         group.frame("baselines"),
         group.frame("energy"),
+        group.frame("repairs"),
+        book.fleet.catalogue,
     )
     if records.data_quality.empty:
         return []

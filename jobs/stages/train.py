@@ -8,6 +8,7 @@ import pandas as pd
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from ...udfs.alarms.cases import PEERS_TEST
 from ...udfs.alarms.constants import BASELINE_DETECTOR
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
@@ -124,7 +125,7 @@ def _troubles(lake: Lake, roster: Roster) -> dict[str, DataFrame]:
     """Return the failures, repairs, alarms and sensor faults that were known before tonight."""
     night = literal(roster.end)
     alarms = lake.read(ALARMS).join(verdicts(lake, roster.end), "alarm_id", "left")
-    alarms = alarms.withColumn("kind", F.lit("alarm"))
+    alarms = alarms.where(f"NOT (test <=> {literal(PEERS_TEST)})").withColumn("kind", F.lit("alarm"))
     cases = (
         alarms.unionByName(lake.read(NOTICES).where("kind = 'sensor'"), allowMissingColumns=True)
         .where(f"{one_of('farm_id', roster.farms)} AND raised_at < {night}")

@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
-Kind = Literal["alarm", "sensor", "farm_shift", "icing"]
+Kind = Literal["alarm", "sensor", "farm_shift", "icing", "outlier"]
 ClearReason = Literal["recovered", "logged_event", "new_baseline", "dismissed", "superseded", "muted"]
+# Beside those of the series, the tests that can raise a case.
+PEERS_TEST, REPAIR_TEST = "peers", "repair"
 
 
 @dataclass
@@ -35,6 +38,33 @@ class Case:
     lost_value: float | None = None
     silent_since: pd.Timestamp | None = None
     currency: str | None = None
+    pattern: str | None = None
+    earlier_alarm_id: str | None = None
+    repaired_at: pd.Timestamp | None = None
+    value_at_stake: float | None = None
+    failure_cost: float | None = None
+    repair_cost: float | None = None
+    extra_stop_days: float | None = None
+    extra_stop_mwh: float | None = None
+    extra_stop_value: float | None = None
+    running_loss_mwh: float | None = None
+    running_loss_value: float | None = None
+    value_eur: float | None = None
+    value_basis: str | None = None
+
+    @property
+    def part(self) -> tuple[str | None, str | None]:
+        return self.turbine_id, self.component
+
+    @property
+    def is_standing(self) -> bool:
+        """Whether it is of an outlier among its peers, and tells of no change."""
+        return self.test == PEERS_TEST
+
+    @property
+    def spoils_days(self) -> bool:
+        """Whether its days are no guide to what is normal for this turbine."""
+        return self.kind != "icing" and not self.is_standing
 
     @property
     def subject(self) -> tuple[Kind, str | None, str | None]:
@@ -71,9 +101,14 @@ class Case:
         self.cleared_at, self.clear_reason = night, reason
 
 
-def urgency(kind: str, severity: str, deviation: float | None) -> tuple[int, bool, float]:
-    """Return the key that sorts open cases: alarms before notices, and the gravest first."""
-    return get_args(Kind).index(kind), severity != "critical", -(deviation or 0)
+def urgency(case: Mapping[str, Any]) -> tuple[int, bool, float]:
+    """Return the key that sorts open cases: alarms before notices, the critical first, and then by money."""
+    return get_args(Kind).index(case["kind"]), case["severity"] != "critical", -worth(case)
+
+
+def worth(row: Mapping[str, Any]) -> float:
+    """Return what is at stake, for ordering: in euros where that is known, and -1 where nothing is."""
+    return next((row[name] for name in ("value_eur", "value_at_stake") if row[name] is not None), -1)
 
 
 def read_cases(rows: pd.DataFrame) -> list[Case]:

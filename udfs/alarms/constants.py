@@ -52,6 +52,17 @@ PROOF_SHARE = 0.8  # of a finding, that a witness must account for
 OUTDOOR_GAIN = 1.2  # K that a part seems warmer, for each K that the outdoor sensor reads low
 WIND_GAIN = 3.0  # % of power that seems lost, for each % that the anemometer reads high
 
+# Money and repairs
+WAITING_DAYS = 30  # for which a running loss counts in what is at stake
+CURED_SHARE = 0.25  # of a deviation, that a cure may leave; and by which one that is not cured may change
+
+# Peers
+FEWEST_PEERS = 3  # turbines of a farm and type, for them to have a median
+PEER_WEEKS, PEER_HISTORY_WEEKS = 13, 52  # that give a turbine's level; among which those it stood out count
+OUTLIER_WEEKS, LASTING_SHARE = 6, 0.75  # that an outlier needs; and of them, in which it must have stood out
+# By which sound machines and their sensors differ: K, % of power, stops a day, and % of current.
+OUTLIER_FLOORS = {"temperature": 4.0, "shortfall": 6.0, "stops": 1.0, "imbalance": 2.0}
+
 # Statuses and notices
 CAUTIOUS = 1.15  # times the usual limits, from which that is reported
 AGREEING_DAYS = 3  # flagged in the last week, for a detector with no vote to be named

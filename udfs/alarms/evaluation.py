@@ -1,24 +1,15 @@
 """Scoring alarms against a log of failures."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from ..core.events import AFTERMATH, PLACE, incidents
 from ..core.turbine import DAY
+from .maintenance.costs import Costing, Costs
 
 SHORTEST_LEAD, LONGEST_LEAD = 1 * DAY, 60 * DAY
-
-
-@dataclass(frozen=True)
-class Costs:
-    """What it costs to replace a failed component, to repair it in time, and to inspect it for nothing."""
-
-    replacement: float
-    repair: float
-    inspection: float
 
 
 def match_incidents(
@@ -51,7 +42,7 @@ def evaluate(
     period: tuple[pd.Timestamp, pd.Timestamp],
     turbine_days: int,
     costs: Mapping[str, Costs] | None = None,
-    own_costs: Mapping[tuple[str, str], Mapping[str, Costs]] | None = None,
+    own_costs: Mapping[tuple[str, str], Costing] | None = None,
 ) -> dict[str, Any]:
     """Return what the alarms of a period achieved, as the columns of `backtest_results`.
 
@@ -73,9 +64,14 @@ def evaluate(
     value = None
     if costs or own_costs:
 
-        def cost_of(row: Any, fault_class: str = "") -> Costs:
-            known = costs or (own_costs or {}).get((row.farm_id, row.turbine_id), {})
-            return known.get(fault_class) or known.get(row.component) or Costs(0, 0, 0)
+        def cost_of(row: Any, fault_class: Any = None) -> Costs:
+            fault_class = fault_class if isinstance(fault_class, str) else ""
+            if costs:
+                found = costs.get(fault_class) or costs.get(row.component)
+            else:
+                own = (own_costs or {}).get((row.farm_id, row.turbine_id))
+                found = own.costs(fault_class, row.component)[0] if own else None
+            return found or Costs(0, 0, 0)
 
         value = -sum(cost_of(alarm).inspection for alarm in false_alarms)
         for incident in warned.itertuples():

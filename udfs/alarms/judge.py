@@ -1,6 +1,6 @@
 """Judging a farm night after night. The nightly job and the backtest both come here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -11,11 +11,15 @@ from .cases import Case
 from .decision.baselines import Baseline, first_data, renewals
 from .decision.findings import Findings
 from .decision.icing import review_icing
-from .decision.lifecycle import new_cases, review
+from .decision.lifecycle import new_cases, refresh, review
 from .decision.night import Calendar, Night
+from .decision.outliers import Ranking, review_outliers
 from .decision.sensors import review_sensors
 from .evidence.gathering import Evidence
 from .evidence.records import FarmRecords, Reach
+from .maintenance.patterns import pattern_of
+from .maintenance.repairs import Repairs
+from .maintenance.stakes import value_at_stake
 from .operation.energy import from_first_change
 from .settings import AlarmSettings
 from .status.coverage import Troubles
@@ -27,8 +31,8 @@ from .status.health import turbine_health
 class Judgement:
     """Every case as the last night left it, and rows for the tables of these names.
 
-    `baselines` is the farm's whole table. `Reach` says from which day the daily tables begin, but
-    `energy` goes further back if a day's figures have changed.
+    `baselines`, `repairs` and `peer_ranks` are the farm's whole tables. `Reach` says from which day the daily
+    tables begin, but `energy` goes further back if a day's figures have changed.
     """
 
     cases: list[Case]
@@ -39,6 +43,8 @@ class Judgement:
     deviations: pd.DataFrame
     operating_deviations: pd.DataFrame
     energy: pd.DataFrame
+    repairs: pd.DataFrame
+    peer_ranks: pd.DataFrame
 
 
 def judge_nights(
@@ -48,20 +54,23 @@ def judge_nights(
     settings: AlarmSettings,
     glossary: Glossary,
 ) -> Judgement:
-    """Judge consecutive nights. The cases and the baselines are all that one night hands to the next."""
+    """Judge consecutive nights. The cases, baselines and repairs are all that one hands to the next."""
     reach = Reach.of(nights[0], records.rescored_from, records.first_night, settings.window_days)
     calendar = _calendar(records, reach.read_from, nights[-1], settings, glossary)
     cases, troubles = [replace(case) for case in earlier_cases], Troubles(records)
     daily, history, health = DailyRows(calendar.evidence), [], []
     # Late and corrected days get the rows that they would have had. No case is raised in the past.
     for as_of in pd.date_range(reach.evidence_from + DAY, nights[0] - DAY):
-        daily.add(Night(calendar, as_of, [case.before(as_of) for case in cases if case.raised_at < as_of]))
-    for findings in _judged(calendar, cases, nights):
+        then = [case.before(as_of) for case in cases if case.raised_at < as_of]
+        daily.add(Findings(Night(calendar, as_of, then), [case for case in then if not case.cleared_at]))
+    repairs, ranking = Repairs.stored(records, nights[0], settings.window_days), Ranking()
+    for findings in _judged(calendar, cases, nights, repairs, ranking):
         night = findings.night
         current = [case for case in cases if case.cleared_at in (None, night.as_of)]
         history += [vars(case) | {"as_of": night.as_of} for case in current]
-        health += turbine_health(findings, troubles, [case for case in current if not case.cleared_at])
-        daily.add(night)
+        still_open = [case for case in current if not case.cleared_at]
+        health += turbine_health(findings, troubles, still_open, repairs.awaited())
+        daily.add(findings)
     baselines = [*first_data(night.evidence, nights[0]), *renewals(night.evidence, night.window, cases)]
     energy = calendar.evidence.losses.table(cases, reach.energy_from)
     return Judgement(
@@ -73,6 +82,8 @@ def judge_nights(
         daily.deviations(),
         daily.operating_deviations(),
         from_first_change(energy, records.energy, reach.changed_from),
+        repairs.table(),
+        pd.DataFrame(ranking.rows).assign(as_of=nights[-1]),
     )
 
 
@@ -85,7 +96,10 @@ def cases_of(
 ) -> list[Case]:
     """Return the cases that `judge_nights` would, at less cost."""
     cases, start = [replace(case) for case in earlier_cases], nights[0] - settings.window_days * DAY
-    for _ in _judged(_calendar(records, start, nights[-1], settings, glossary), cases, nights):
+    calendar = _calendar(records, start, nights[-1], settings, glossary)
+    for _ in _judged(
+        calendar, cases, nights, Repairs.stored(records, nights[0], settings.window_days), Ranking()
+    ):
         pass
     return cases
 
@@ -97,25 +111,52 @@ def _calendar(
     return Calendar(Evidence(records, days, settings, glossary), settings)
 
 
-def _judged(calendar: Calendar, cases: list[Case], nights: pd.DatetimeIndex) -> Iterator[Findings]:
-    """Bring the cases up to each night in turn. What clears tonight is not raised again tonight."""
-    known, rescored_from = (None, *calendar.evidence.turbines), calendar.evidence.records.rescored_from
+def _judged(
+    calendar: Calendar, cases: list[Case], nights: pd.DatetimeIndex, repairs: Repairs, ranking: Ranking
+) -> Iterator[Findings]:
+    """Bring the cases, repairs and ranks up to each night in turn."""
+    records, known = calendar.evidence.records, (None, *calendar.evidence.turbines)
     for as_of in nights:
-        night = Night(calendar, as_of, cases, rescored_from if as_of == nights[0] else None)
-        current = [case for case in cases if case.cleared_at is None and case.turbine_id in known]
-        taken: set[object] = {case.subject for case in current}
-        for case in current:
-            if case.signal in night.mutes(case.turbine_id):
-                case.clear(as_of, "muted")
-        current = [case for case in current if case.cleared_at is None]
-        # Broken sensors come first, since they explain findings away.
-        raised = review_sensors(night, [case for case in current if case.is_broken_sensor], taken)
-        taken |= {case.subject for case in raised}
-        findings = Findings(night, [case for case in (*current, *raised) if case.cleared_at is None])
-        alarms = [case for case in current if case.kind == "alarm"]
-        for case in current:
-            if case.kind != "icing" and not case.is_broken_sensor:
-                review(findings, case, [alarm for alarm in alarms if alarm.cleared_at is None])
-        raised += new_cases(findings, taken, alarms)
-        cases += raised + review_icing(night, [case for case in (*current, *raised) if case.turbine_id])
+        rescored_from = records.rescored_from if as_of == nights[0] else None
+        findings = _decide(Night(calendar, as_of, cases, rescored_from), cases)
+        if calendar.settings.calibrated:
+            repairs.update(findings.night, cases)
+            if uncured := repairs.follow_up(findings.night, cases):
+                # Those repairs no longer set a new normal, so the night is looked at again.
+                findings = Findings(Night(calendar, as_of, cases, rescored_from), _open(cases, known))
+                for case in uncured:
+                    refresh(findings, case)
+            ranking.update(findings.night)
+            cases += review_outliers(
+                findings.night, ranking.rows, [c for c in cases if c.turbine_id in known]
+            )
+        for case in _open(cases, known):
+            case.pattern = pattern_of(findings, case, records.catalogue)
+            if case.kind == "alarm":
+                value_at_stake(findings.night, case)
         yield findings
+
+
+def _open(cases: Sequence[Case], turbines: Container[str | None]) -> list[Case]:
+    return [case for case in cases if case.cleared_at is None and case.turbine_id in turbines]
+
+
+def _decide(night: Night, cases: list[Case]) -> Findings:
+    """Clear and raise what the night's series call for. What clears tonight is not raised again tonight."""
+    current = _open(cases, (None, *night.evidence.turbines))
+    taken: set[object] = {case.subject for case in current if not case.is_standing}
+    for case in current:
+        if case.signal in night.mutes(case.turbine_id):
+            case.clear(night.as_of, "muted")
+    current = [case for case in current if case.cleared_at is None and not case.is_standing]
+    # Broken sensors come first, since they explain findings away.
+    raised = review_sensors(night, [case for case in current if case.is_broken_sensor], taken)
+    taken |= {case.subject for case in raised}
+    findings = Findings(night, [case for case in (*current, *raised) if case.cleared_at is None])
+    alarms = [case for case in current if case.kind == "alarm"]
+    for case in current:
+        if case.kind != "icing" and not case.is_broken_sensor:
+            review(findings, case, [alarm for alarm in alarms if alarm.cleared_at is None])
+    raised += new_cases(findings, taken, alarms)
+    cases += raised + review_icing(night, [case for case in (*current, *raised) if case.turbine_id])
+    return findings

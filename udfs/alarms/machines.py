@@ -6,6 +6,7 @@ from datetime import date
 
 from ..core.channels import Glossary
 from ..screening.settings import Mute
+from .maintenance.costs import Costing
 from .settings import AlarmSettings, EnergySettings
 
 
@@ -23,6 +24,8 @@ class Machine:
     detectors: Sequence[str] | None = None
     tariffs: Sequence[tuple[date, EnergySettings]] = ()
     repriced_from: date = date.max
+    costing: Costing = field(default_factory=Costing)
+    turbine_type: str | None = None
 
     @classmethod
     def of(
@@ -35,7 +38,16 @@ class Machine:
     ) -> "Machine":
         limits = {n: limit for n in glossary.custom_names if (limit := glossary[n].trip_limit) is not None}
         tariffs = [(date.min, energy)] if energy else []
-        return cls(alarms.sensitivity, alarms.false_alarms_per_year, limits, muted or {}, detectors, tariffs)
+        costing = Costing(energy=energy or EnergySettings())
+        return cls(
+            alarms.sensitivity,
+            alarms.false_alarms_per_year,
+            limits,
+            muted or {},
+            detectors,
+            tariffs,
+            costing=costing,
+        )
 
     def runs(self, detector: str) -> bool:
         return self.detectors is None or detector in self.detectors

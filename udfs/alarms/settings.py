@@ -13,6 +13,8 @@ from .constants import (
     OPERATING_DETECTORS,
 )
 
+EURO = "EUR"
+
 
 class Verdict(StrEnum):
     """What an engineer can say of an alarm."""
@@ -51,6 +53,9 @@ class AlarmSettings(SettingsGroup):
     settle_days: int = Field(
         50, ge=20, description="Days after which a level alarm becomes the new baseline."
     )
+    outliers: bool = Field(
+        False, description="True: what has long stood out from its peers is an alarm, and not a notice."
+    )
 
     @property
     def calibrated_detectors(self) -> list[str]:
@@ -70,8 +75,13 @@ class EnergySettings(SettingsGroup):
     monthly_prices: dict[str, NonNegativeFloat] = Field(
         {}, description="By month, written `2026-01`, a price in place of `price_per_mwh`."
     )
-    currency: str | None = Field(
-        None, min_length=1, max_length=12, description="Of prices and repair costs, such as `EUR`."
+    currency: str = Field(
+        EURO, min_length=1, max_length=12, description="Of prices and repair costs, such as `USD`."
+    )
+    exchange_rate: float | None = Field(
+        None,
+        gt=0,
+        description="Euros to one of that currency. It converts the default costs, and orders a mixed fleet.",
     )
 
     @field_validator("monthly_prices")
@@ -82,11 +92,9 @@ class EnergySettings(SettingsGroup):
                 raise ValueError(f'"{month}" is not a month; write it as 2026-01')
         return prices
 
+    @property
+    def euros_per_unit(self) -> float | None:
+        return 1.0 if self.currency == EURO else self.exchange_rate
+
     def price_at(self, farm_id: str, month: str) -> float | None:
         return self.farm_prices.get(farm_id, self.monthly_prices.get(month, self.price_per_mwh))
-
-
-class RepairCosts(SettingsGroup):
-    replacement: float = Field(ge=0, description="Of replacing it after it has failed.")
-    repair: float = Field(ge=0, description="Of repairing it in time.")
-    inspection: float = Field(ge=0, description="Of going up the tower and finding nothing.")

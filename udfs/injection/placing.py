@@ -36,6 +36,8 @@ class Injection:
     period: tuple[pd.Timestamp, pd.Timestamp]
     seed: int
     glossary: Glossary
+    kinds: tuple[str, ...] = tuple(KINDS)
+    pause_days: tuple[int, int] = _PAUSE_DAYS
 
     def draw(self, farm_id: str, seen: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
         """Return a farm's faults, from its turbines' `channels_seen` and its failures and repairs."""
@@ -43,9 +45,9 @@ class Injection:
         days = {
             n: own.set_index("day")["channels"].str.get_dummies(",") for n, own in seen.groupby("turbine_id")
         }
-        waiting = {name: [str(kind) for kind in random.permutation(list(KINDS))] for name in days}
+        waiting = {name: [str(kind) for kind in random.permutation(list(self.kinds))] for name in days}
         # Turbines take turns in the order in which they come free, so none uses up the farm's share.
-        free = sorted((first + int(random.integers(_PAUSE_DAYS[0])) * DAY, name) for name in days)
+        free = sorted((first + int(random.integers(self.pause_days[0])) * DAY, name) for name in days)
         faults: list[dict[str, Any]] = []
         while free and free[0][0] < last:
             start, name = free[0]
@@ -60,7 +62,7 @@ class Injection:
                 if targets and end <= last:
                     faults.append(_fault(name, kind, targets, (start, end), random))
                     waiting[name] = [*(other for other in waiting[name] if other != kind), kind]
-                    free_at = end + int(random.integers(*_PAUSE_DAYS)) * DAY
+                    free_at = end + int(random.integers(*self.pause_days)) * DAY
                     break
             heapq.heapreplace(free, (free_at, name))
         return pd.DataFrame(faults, columns=COLUMNS)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import robust
-from ..core.arrays import BoolArray, IntArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.turbine import TurbineData
 from .flags import ROW_REASONS, Screened
 
@@ -31,6 +31,7 @@ def daily_quality(screened: Screened) -> pd.DataFrame:
     quality = pd.DataFrame(rows, columns=["day", "reason", "rows_set_aside", "channels"])
     position, is_summary = quality["day"].to_numpy(int), quality["reason"] == "usable"
     outdoor = robust.mean(data.values(["ambient_temp"]).reshape(-1, data.steps_per_day), axis=1)
+    load, speed = _conditions_by_day(data)
     return quality.assign(
         day=data.days[position],
         rows_expected=data.steps_per_day,
@@ -39,7 +40,19 @@ def daily_quality(screened: Screened) -> pd.DataFrame:
         rows_usable=usable[position],
         outdoor_temp=np.where(is_summary, outdoor[position], np.nan),
         temperatures=np.where(is_summary, _temperatures_by_day(data)[position], None),
+        mean_load=np.where(is_summary, load[position], np.nan),
+        mean_speed=np.where(is_summary, speed[position], np.nan),
     )
+
+
+def _conditions_by_day(data: TurbineData) -> FloatArray:
+    """Return each day's load and speed in normal production, weighted by power as its temperatures are."""
+    power, rotor, generator = data.usable_values(["power", "rotor_speed", "generator_speed"]).astype(float).T
+    values = np.array([data.share_of_rated(), rotor, generator]).reshape(3, -1, data.steps_per_day)
+    weight = np.nan_to_num(power).reshape(-1, data.steps_per_day) * np.isfinite(values)
+    total = weight.sum(axis=2)
+    load, rotor, generator = np.nansum(weight * values, axis=2) / np.where(total > 0, total, np.nan)
+    return np.array([load, np.where(np.isnan(rotor), generator, rotor)]).round(4)
 
 
 def _temperatures_by_day(data: TurbineData) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
+from ..core.faults import shipped_faults
 from ..core.turbine import DAY, Turbine
 from .randomness import Clock, Dice
 
@@ -19,48 +20,19 @@ _DAYS_TO_FAILURE, _DAYS_TO_REPAIR = (18, 56), (1, 4)
 
 @dataclass(frozen=True)
 class FaultKind:
-    """What a fault of size 1 does just before it fails.
-
-    Temperatures are in K at a typical load, pressure in bar and yaw error in degrees.
-    Power, currents and voltages are shares of their healthy value. `ceiling` is a share of rated power,
-    and `trips` the chance that a row is a stop.
-    """
+    """What a fault of size 1 does just before it fails. conf/faults.yaml gives the units."""
 
     component: str
     effects: Mapping[str, float]
 
 
-def _windings(*rises: float) -> dict[str, float]:
-    return {f"generator_winding_{phase}_temp": rise for phase, rise in enumerate(rises, 1)}
-
-
-_IMBALANCE = {"current_1": 0.08, "current_2": -0.04, "current_3": -0.04, "voltage_1": -0.012}
 FAULT_KINDS = {
-    "gearbox_bearing_wear": FaultKind("gearbox", {"gearbox_bearing_temp": 13, "gearbox_oil_temp": 2.5}),
-    "gearbox_cooling": FaultKind("gearbox", {"gearbox_oil_temp": 13, "gearbox_bearing_temp": 10}),
-    "generator_bearing_wear": FaultKind(
-        "generator", {"generator_bearing_temp": 18, "generator_bearing_2_temp": 2}
-    ),
-    "generator_phase_imbalance": FaultKind("generator", _windings(18, 4, 4) | _IMBALANCE),
-    "generator_cooling": FaultKind(
-        "generator", _windings(18, 18, 18) | {"generator_bearing_temp": 5, "generator_bearing_2_temp": 5}
-    ),
-    "transformer_cooling": FaultKind("transformer", {"transformer_winding_1_temp": 20}),
-    "hydraulic_leak": FaultKind("hydraulics", {"hydraulic_pressure": -40, "hydraulic_oil_temp": 5}),
-    "hydraulic_overheating": FaultKind("hydraulics", {"hydraulic_oil_temp": 14}),
-    "main_bearing_wear": FaultKind("main_bearing", {"main_bearing_temp": 10}),
-    "yaw_misalignment": FaultKind("rotor", {"yaw_error": 20}),
-    "power_loss": FaultKind("rotor", {"power": -0.2}),
+    name: FaultKind(str(entry.component), entry.effects)
+    for name, entry in shipped_faults().items()
+    if entry.effects
 }
 # A seed's faults must stay the same, so that a released lake's fleet can be extended.
-DRAWN_KINDS = tuple(FAULT_KINDS)
-FAULT_KINDS |= {
-    "vane_offset": FaultKind("rotor", {"wind_direction": 20}),
-    "derating": FaultKind("rotor", {"ceiling": -0.4}),
-    "pitch_offset": FaultKind("rotor", {"pitch_angle": 4, "power": -0.04}),
-    "current_imbalance": FaultKind("generator", _IMBALANCE),
-    "frequent_stops": FaultKind("turbine", {"trips": 0.08}),
-}
+DRAWN_KINDS = tuple(FAULT_KINDS)[:11]
 
 
 @dataclass(frozen=True)

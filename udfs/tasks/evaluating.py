@@ -6,9 +6,10 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ..alarms.evaluation import Costs, evaluate
+from ..alarms.evaluation import evaluate
 from ..alarms.evidence.records import FarmRecords
 from ..alarms.judge import cases_of
+from ..alarms.maintenance.costs import Costs
 from ..injection.scoring import unexplained
 from .settings import MonitoringSettings
 
@@ -55,10 +56,21 @@ def backtest_results(
     """
     if made_up is not None:
         alarms, alone = unexplained(alarms, made_up), unexplained(alone, made_up)
-    own = {} if costs else _own_costs(turbines)
-    priced = set(costs or ()).union(*own.values())
-    if priced and (unpriced := set(alarms["component"]) - priced):
+    currencies = {one.energy.currency for one in turbines.values()}
+    own = {key: one.costing for key, one in turbines.items()}
+    if len(currencies) > 1 and not costs:
+        log.warning("The costs are in several currencies. For a value, backtest those of one with --farm")
+        own = {}
+    unpriced = {
+        alarm.component
+        for alarm in alarms.itertuples()
+        if (costs and alarm.component not in costs)
+        or (not costs and own and not own[alarm.farm_id, alarm.turbine_id].costs(alarm.component)[0])
+    }
+    if unpriced:
         log.warning("The costs lack %s, whose alarms count as free", ", ".join(sorted(unpriced)))
+    if not any(costing.own or costing.energy.euros_per_unit for costing in own.values()):
+        own = {}
     detectors = [name for one in turbines.values() for name in one.detectors]
     contenders = {"combined": alarms} | {d: alone[alone["detectors"] == d] for d in dict.fromkeys(detectors)}
     return pd.DataFrame(
@@ -69,19 +81,5 @@ def backtest_results(
         last_night=period[1],
         sensitivity=settings.alarms.sensitivity,
         turbine_years=round(turbine_days / 365, 2),
+        currency=min(currencies) if len(currencies) == 1 else None,
     )
-
-
-def _own_costs(
-    turbines: Mapping[tuple[str, str], MonitoringSettings],
-) -> dict[tuple[str, str], dict[str, Costs]]:
-    priced = {key: settings for key, settings in turbines.items() if settings.repair_costs}
-    if len({settings.energy.currency for settings in priced.values()}) > 1:
-        log.warning(
-            "The repair costs are in several currencies. For a value, backtest those of one with --farm"
-        )
-        return {}
-    return {
-        key: {name: Costs(**costs.model_dump()) for name, costs in settings.repair_costs.items()}
-        for key, settings in priced.items()
-    }

@@ -1,12 +1,15 @@
 """The settings that the tasks need: everything about monitoring, and nothing about files or Spark."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, field_validator
 
 from ..alarms.machines import Machine
-from ..alarms.settings import AlarmSettings, EnergySettings, RepairCosts
+from ..alarms.maintenance.costs import Costing, RepairCosts
+from ..alarms.settings import AlarmSettings, EnergySettings
 from ..core.channels import ChannelSettings, Glossary
+from ..core.faults import FaultEntry, shipped_faults
 from ..detectors import DETECTORS, detector_class
 from ..detectors.settings import DetectorSettings
 from ..learning.settings import TrainingSettings
@@ -27,7 +30,10 @@ class MonitoringSettings(DetectorSettings):
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
     energy: EnergySettings = Field(default_factory=EnergySettings)
     repair_costs: dict[str, RepairCosts] = Field(
-        {}, description="By component or fault class, in `energy.currency`. A backtest values alarms by them."
+        {}, description="By component or fault class, in `energy.currency`, in place of the defaults."
+    )
+    faults: dict[str, FaultEntry] = Field(
+        {}, description="A catalogue of faults and their checklists, in place of `conf/faults.yaml`."
     )
 
     @field_validator("detectors")
@@ -55,6 +61,14 @@ class MonitoringSettings(DetectorSettings):
     def glossary(self) -> Glossary:
         return Glossary(self.channels)
 
+    @property
+    def catalogue(self) -> dict[str, FaultEntry]:
+        return self.faults or shipped_faults()
+
+    @property
+    def costing(self) -> Costing:
+        return Costing(self.repair_costs, self.energy)
+
 
 def make_detector(name: str, settings: MonitoringSettings, device: str = "cpu") -> "Detector[Any]":
     curve = settings.power_curve
@@ -64,4 +78,7 @@ def make_detector(name: str, settings: MonitoringSettings, device: str = "cpu") 
 
 def machine_of(settings: MonitoringSettings) -> Machine:
     """Return what the alarms hold a turbine with these settings to."""
-    return Machine.of(settings.alarms, settings.glossary, settings.muted, settings.detectors, settings.energy)
+    machine = Machine.of(
+        settings.alarms, settings.glossary, settings.muted, settings.detectors, settings.energy
+    )
+    return replace(machine, costing=settings.costing)

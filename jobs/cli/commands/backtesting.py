@@ -65,7 +65,7 @@ def backtest(
     parse_period(start, end)
     if alarms:
         _check_writable(alarms)
-    from ....udfs.alarms.costs import read_costs
+    from ....udfs.alarms.maintenance.cost_files import read_costs
 
     prices = read_costs(costs) if costs else None
     opened = connect_existing(lake, settings, is_small(lake))

@@ -4,6 +4,7 @@ from .alarms import ALARM_TABLES
 from .backtests import BACKTEST_TABLES
 from .diagnoses import DIAGNOSIS_TABLES
 from .inputs import INPUT_TABLES
+from .maintenance import MAINTENANCE_TABLES
 from .models import MODEL_TABLES
 from .profiles import PROFILES
 from .runs import RUN_TABLES
@@ -14,6 +15,7 @@ TABLES = (
     *MODEL_TABLES,
     PROFILES,
     *ALARM_TABLES,
+    *MAINTENANCE_TABLES,
     *DIAGNOSIS_TABLES,
     *RUN_TABLES,
     *BACKTEST_TABLES,

@@ -23,7 +23,7 @@ _OUTLOOK: tuple[Column, ...] = (
     (
         "test",
         "string",
-        "The test that is, or was last, over its limit: jump, drift, creep, trip limit or own rule.",
+        "What is, or was last, over its limit: jump, drift, creep, trip limit, own rule, repair or peers.",
     ),
     ("growth", "double", "Of an alarm on a temperature: how fast its deviation grows, in K a week."),
     ("trip_at", "timestamp", "When the signal reached, or at that rate will reach, its `trip_limit`."),
@@ -31,7 +31,8 @@ _OUTLOOK: tuple[Column, ...] = (
     (
         "lost_mwh",
         "double",
-        "Energy lost since then: to derating, and to stops or the rotor's under-performance.",
+        "Energy lost to it since then. The rotor has derating and under-performance, `turbine` all stops. "
+        "Any other part has the stops of days on which it neared its trip limit, or had a status code.",
     ),
     ("lost_value", "double", "That energy at its days' prices; null if no price is set."),
     (
@@ -39,7 +40,25 @@ _OUTLOOK: tuple[Column, ...] = (
         "timestamp",
         "The day from which its signal has had no score; null if it had one last night.",
     ),
-    ("currency", "string", "Of `lost_value`, if `energy.currency` is set."),
+    ("currency", "string", "Of its sums of money: the turbine's `energy.currency`."),
+    ("pattern", "string", "The fault in `fault_catalogue` that its evidence is most like."),
+    ("earlier_alarm_id", "string", "If it follows a repair that did not cure: the alarm that was repaired."),
+    ("repaired_at", "timestamp", "When that repair began."),
+    (
+        "value_at_stake",
+        "double",
+        "What waiting risks: failure_cost - repair_cost + extra_stop_value + running_loss_value, "
+        "of those that are known. It is no expected value.",
+    ),
+    ("failure_cost", "double", "Of replacing the part after it has failed."),
+    ("repair_cost", "double", "Of repairing it in time."),
+    ("extra_stop_days", "double", "How much longer a failure stops the turbine than that repair does."),
+    ("extra_stop_mwh", "double", "Those days at the turbine's mean possible energy, over up to 400 days."),
+    ("extra_stop_value", "double", "That energy at this month's price."),
+    ("running_loss_mwh", "double", "What it loses in 30 days, at the rate of its last 14."),
+    ("running_loss_value", "double", "That energy at this month's price."),
+    ("value_eur", "double", "`value_at_stake` in euros, by `energy.exchange_rate`; null without one."),
+    ("value_basis", "string", "Which costs are yours and which are defaults, and what is lacking."),
 )
 _ANY_TURBINE: Column = ("turbine_id", "string", "The turbine; null for a shift of the whole farm.")
 
@@ -52,13 +71,13 @@ ALARMS = Table(
 
 NOTICES = Table(
     "notices",
-    "Sensor faults, icing and farm-wide shifts: worth knowing, and no reason to suspect a component.",
+    "Sensor faults, icing, farm-wide shifts and outliers: worth knowing, and no reason to send a crew.",
     ("notice_id",),
     (
         ("notice_id", "string", "Derived from the place, kind and night, so reruns keep it."),
         FARM,
         _ANY_TURBINE,
-        ("kind", "string", "sensor, icing or farm_shift."),
+        ("kind", "string", "sensor, icing, farm_shift or outlier."),
         *_CASE,
     ),
 )
@@ -72,7 +91,7 @@ CASE_HISTORY = Table(
         _NIGHT,
         FARM,
         _ANY_TURBINE,
-        ("kind", "string", "alarm, sensor, icing or farm_shift."),
+        ("kind", "string", "alarm, sensor, icing, farm_shift or outlier."),
         *_CASE,
         MONTH,
         *_OUTLOOK,
@@ -111,6 +130,12 @@ EVIDENCE = Table(
         ("creep", "double", "The median of the last 28 scored days, less the anchor."),
         ("creep_limit", "double", "The limit of that."),
         MONTH,
+        ("test", "string", "The test that came nearest to its limit, or passed it furthest."),
+        ("ratio", "double", "What counted of that test, over its limit. Above 1, a vote raises an alarm."),
+        ("has_vote", "boolean", "Whether it can raise an alarm. The others explain, or are only recorded."),
+        ("widening", "double", "How many times wider than usual the limit of drift was."),
+        ("widened_by", "string", "What widened the limits."),
+        ("held_back", "string", "Why it could raise no alarm, or counted for less than its size."),
     ),
     partition_by=("month",),
     month_of="day",
@@ -203,7 +228,7 @@ ENERGY = Table(
         ("unknown_hours", "double", "Hours with no data."),
         ("price_per_mwh", "double", "The price that was set when the day was counted."),
         MONTH,
-        ("currency", "string", "Of that price, if `energy.currency` was set."),
+        ("currency", "string", "Of that price; null where an earlier release counted the day."),
     ),
     partition_by=("month",),
     month_of="day",
@@ -240,6 +265,9 @@ TURBINE_HEALTH = Table(
             "string",
             "By component, the least lasting rise that would raise an alarm within a month.",
         ),
+        ("value_at_stake", "double", "That of its open alarms together."),
+        ("value_eur", "double", "The same in euros, where the rate is known."),
+        ("currency", "string", "Of `value_at_stake`."),
     ),
     partition_by=("month",),
     month_of="day",

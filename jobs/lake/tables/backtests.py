@@ -25,7 +25,12 @@ BACKTEST_RESULTS = Table(
             "double",
             "Turbine-days with an alarm open and no failure that near.",
         ),
-        ("value", "double", "Savings less needless inspections, in the currency of the costs; null without."),
+        ("value", "double", "Savings less needless inspections, by the costs given, set or default."),
+        (
+            "currency",
+            "string",
+            "The turbines' `energy.currency`, which the costs are in; null if they differ.",
+        ),
     ),
 )
 

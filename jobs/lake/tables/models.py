@@ -32,6 +32,8 @@ DATA_QUALITY = Table(
         MONTH,
         ("outdoor_temp", "double", "On the row for `usable`: the day's mean outdoor temperature."),
         ("temperatures", "string", "On the row for `usable`: the temperatures with values, split by commas."),
+        ("mean_load", "double", "On the row for `usable`: the share of rated power, weighted by power."),
+        ("mean_speed", "double", "Likewise the rotor's speed, or else the generator's (rpm)."),
     ),
     partition_by=("month",),
     month_of="day",

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rotorwatch.udfs.alarms.costs import read_costs
-from rotorwatch.udfs.alarms.evaluation import Costs, evaluate
+from rotorwatch.udfs.alarms.evaluation import evaluate
+from rotorwatch.udfs.alarms.maintenance.cost_files import read_costs
+from rotorwatch.udfs.alarms.maintenance.costs import Costs
 from rotorwatch.udfs.core.errors import InputError
 from support.fleet import day
 from support.shared import SHARED, needs_shared

@@ -75,6 +75,7 @@ class Logged(NamedTuple):
     kind: str
     start: pd.Timestamp
     end: pd.Timestamp
+    remark: str | None = None
 
 
 def logged(evidence: Evidence, night: pd.Timestamp) -> list[Logged]:
@@ -85,6 +86,7 @@ def logged(evidence: Evidence, night: pd.Timestamp) -> list[Logged]:
             event.kind,
             event.started_at,
             min(event.started_at if pd.isna(event.ended_at) else event.ended_at, night - DAY / 2),
+            remark if pd.notna(remark := getattr(event, "remark", None)) else None,
         )
         for event in evidence.events
         if event.started_at < night and event.turbine_id in evidence.position
@@ -94,18 +96,24 @@ def logged(evidence: Evidence, night: pd.Timestamp) -> list[Logged]:
 def renewals(evidence: Evidence, window: slice, cases: Sequence[Case]) -> list[Baseline]:
     """Return the baselines that repairs and cases had set by the window's end, the oldest first.
 
-    Stored rows stand for the cases that are no longer read.
+    Stored rows stand for the cases that are no longer read. A repair that did not cure sets none.
     """
     known, night = {case.case_id for case in cases}, evidence.days[window.stop - 1] + DAY
     stored = [Baseline(**row) for row in evidence.baselines if row["reason"] != "first_data"]
     older = [row for row in stored if row.case_id and row.case_id not in known and row.set_at < night]
-    rows = {*older, *_repairs(evidence, window, stored), *filter(None, map(_set_by, cases))}
+    uncured = [(case.part, case.repaired_at, case.began_at) for case in cases if case.earlier_alarm_id]
+    repairs = (
+        row
+        for row in _repairs(evidence, window, stored)
+        if not any(row.scope[:2] == part and first < row.since <= last for part, first, last in uncured)
+    )
+    rows = {*older, *repairs, *filter(None, map(_set_by, cases))}
     return sorted(rows, key=lambda row: (row.since, row.reason, str(row.scope)))
 
 
 def _set_by(case: Case) -> Baseline | None:
     """A dismissed alarm was normal all along. An accepted step is normal at the level where it settled."""
-    if not (case.cleared_at and (reason := _ENDINGS.get(case.clear_reason))):
+    if not (case.cleared_at and case.spoils_days and (reason := _ENDINGS.get(case.clear_reason))):
         return None
     since = case.raised_at - DAY if reason == "dismissal" else case.cleared_at - c.CREEP_DAYS * DAY
     return Baseline(*Scope.of(case), since, reason, case.cleared_at, case.case_id, case.deviation)
@@ -163,7 +171,7 @@ def unhealthy(evidence: Evidence, log: Sequence[Logged], cases: Sequence[Case], 
         for component in [event.component] if event.component else evidence.series.all_components:
             spells.append(Spell(Scope(event.turbine_id, component), first, day(event.end + DAY)))
     for case in cases:
-        if case.kind != "icing":
+        if case.spoils_days:
             over = renewal.since if (renewal := _set_by(case)) else case.cleared_at
             first = day(case.began_at or case.raised_at - c.JUMP_DAYS * DAY)
             spells.append(Spell(Scope.of(case), first, day(over) if over else end))

@@ -7,7 +7,7 @@ from ...core import measures, robust
 from ...core.arrays import IntArray
 from ...core.turbine import DAY
 from .. import constants as c
-from ..cases import Case
+from ..cases import REPAIR_TEST, Case
 from ..evidence.series import OUTDOOR, Series, estimate
 from .baselines import Scope
 from .findings import Findings, Reading
@@ -138,11 +138,13 @@ def _describe_alarm(findings: Findings, case: Case, lead: Reading, firing: list[
         sorted((voters | evidence.agreeing(case.component, lead.turbine, night.window)) - {""})
     )
     parts = [*_yaw(findings, case, lead), headline]
+    if case.earlier_alarm_id:
+        parts.append(f"the repair of {case.repaired_at:%Y-%m-%d} did not cure alarm {case.earlier_alarm_id}")
     if firing:
         case.test = TESTS[lead.test].name
         against = f", {abs(night.size[lead]):.1f}{unit} against a limit of {night.limit[lead]:.1f}{unit}"
         parts.append(f"test: {case.test}{'' if series.has_fixed_limit else against}")
-    else:
+    elif case.test != REPAIR_TEST:
         parts.append(f"eased lately; test: {case.test}")
     if (case.deviation or 0) > abs(size) + series.kind.resolution and not series.has_fixed_limit:
         parts.append(f"{case.deviation:.1f}{unit} at its worst")
@@ -153,7 +155,7 @@ def _describe_alarm(findings: Findings, case: Case, lead: Reading, firing: list[
         if (signal := night.series[other.place].signal) not in told and measures.kind_of(signal):
             parts.append(f"also {_headline(night, other)[1]}")
             told |= {signal, *(LOSSES if signal in LOSSES else ())}
-    evidence.losses.add_to(case, night.as_of, night.settings.window_days)
+    evidence.losses.add_to(case, night.as_of, night.settings.window_days, evidence.lost_to(case))
     if (case.lost_mwh or 0) >= 0.05 and case.component == "rotor":
         worth = (
             ""

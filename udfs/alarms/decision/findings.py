@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import BoolArray
 from .. import constants as c
 from ..cases import Case, Kind
 from ..evidence.series import estimate
@@ -47,14 +48,27 @@ class Findings:
             night.deviations[-c.QUIET_DAYS :] + np.maximum(night.normal - night.anchor, 0) * ~series.is_fixed
         )
         self.week = week.mean(axis=0)
-        self.ratios = np.minimum(
-            self.share(night.size - farm_wide(night)) / night.limit, np.where(undecided(night), 1, np.inf)
-        )
+        self._shared, waits = farm_wide(night), undecided(night)
+        ratios = self.share(night.size - self._shared) / night.limit
+        self.ratios, self._waits = np.minimum(ratios, np.where(waits, 1, np.inf)), waits & (ratios > 1)
         self.is_loud = (self.share(self.week) > c.QUIET_RATIO * self.lowest) | (
             self.ratios[TESTS.index(JUMP)] > 1
         )
         highest: np.ndarray = np.fmax.reduce(self.ratios)
         self.ratio: np.ndarray = np.where(self.is_loud, highest, np.minimum(highest, c.QUIET_RATIO))
+
+    def held_back(self) -> dict[str, BoolArray]:
+        """Mark by its reason each series that cannot raise an alarm, or counts for less than its size."""
+        night, has_no_limit = self.night, np.isnan(self.lowest)
+        return {
+            "it rests after a repair": has_no_limit & night.relearning,
+            "it has too few healthy days for a limit": has_no_limit & ~night.relearning,
+            "its sensor is faulty": np.isinf(self.excused),
+            "a sensor's proven error is taken off": np.isfinite(self.excused) & (self.excused > 0),
+            "what the neighbours share is taken off": (self._shared > 0).any(axis=0),
+            "weather or an instrument may explain it, so it waits": self._waits.any(axis=0),
+            "the last days are quiet": ~self.is_loud & (np.fmax.reduce(self.ratios) > c.QUIET_RATIO),
+        }
 
     def share(self, sizes: np.ndarray) -> np.ndarray:
         """Return what of these sizes counts against a component."""

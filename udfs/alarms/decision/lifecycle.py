@@ -33,8 +33,12 @@ def new_cases(findings: Findings, taken: set[object], alarms: Sequence[Case]) ->
         ):
             taken.add(case.subject)
             raised.append(case)
-            describe(findings, case, _places(night, case))
+            refresh(findings, case)
     return raised
+
+
+def refresh(findings: Findings, case: Case) -> None:
+    describe(findings, case, _places(findings.night, case))
 
 
 def review(findings: Findings, case: Case, alarms: Sequence[Case]) -> None:
@@ -51,7 +55,7 @@ def review(findings: Findings, case: Case, alarms: Sequence[Case]) -> None:
         case.silent_since = (
             night.evidence.days[last + 1] if last >= 0 else case.silent_since or night.as_of - DAY
         )
-    if _is_dismissed(night, case):
+    if night.is_dismissed(case):
         case.clear(night.as_of, "dismissed")
     elif night.is_logged(case.turbine_id, case.component, case.raised_at - DAY):
         case.clear(night.as_of, "logged_event")
@@ -74,11 +78,6 @@ def _places(night: Night, case: Case) -> IntArray:
             [series[n] in (offset, OUTDOOR) or not (series.is_in_kelvin | series.is_fixed)[n] for n in places]
         ]
     return places[series.votes[places]] if case.kind == "alarm" else places
-
-
-def _is_dismissed(night: Night, case: Case) -> bool:
-    dismissed = night.evidence.records.dismissals.get(case.case_id)
-    return dismissed is not None and dismissed <= night.as_of
 
 
 def _is_in_alarm(notice: Case, alarms: Sequence[Case]) -> bool:

@@ -46,6 +46,7 @@ class Night:
     `days` are the places of the latest scored days, and `deviations` their values less `normal`. A day counts
     as normal if it came before a repair, or before the end of an earlier case.
     `widening` is how many times wider than usual the limits are, and `relearning` marks those just repaired.
+    `settled_limit` is the limit of drift as it would be with no repair.
     """
 
     def __init__(
@@ -75,9 +76,11 @@ class Night:
                 if settings.calibrated:
                     self._renew(row, since)
                 np.maximum.at(counted_from, row.scope.cells(evidence), since)
+        uncured = {case.earlier_alarm_id: case.began_at for case in cases if case.earlier_alarm_id}
         for case in cases:
-            if case.cleared_at and case.kind != "icing" and case.clear_reason != "superseded":
-                np.maximum.at(counted_from, Scope.of(case).cells(evidence), evidence.day_of(case.cleared_at))
+            if case.cleared_at and case.spoils_days and case.clear_reason != "superseded":
+                ended = uncured.get(case.case_id) or case.cleared_at
+                np.maximum.at(counted_from, Scope.of(case).cells(evidence), evidence.day_of(ended))
 
         self.days = calendar.latest_days(end)
         self.is_fresh = self.days[-1] >= min(evidence.day_of(rescored_from or as_of), end - 1)
@@ -93,6 +96,10 @@ class Night:
     def is_logged(self, turbine_id: str | None, component: str | None, since: pd.Timestamp) -> bool:
         """Say whether a failure or repair of the component has been logged at or after an instant."""
         return any(event[:2] == (turbine_id, component) and event.start >= since for event in self.log)
+
+    def is_dismissed(self, case: Case) -> bool:
+        dismissed = self.evidence.records.dismissals.get(case.case_id)
+        return dismissed is not None and dismissed <= self.as_of
 
     def mutes(self, turbine_id: str | None) -> dict[str, Mute]:
         """Return the turbine's channels that were muted on the last day."""
@@ -145,15 +152,28 @@ class Night:
         # A scatter from few days may be too small, and a normal from few days may be off.
         is_alone = series.is_shared & ~self.evidence.has_neighbours[:, None]
         youth = np.hypot(1, np.where(is_alone, c.SEASON_DAYS, c.YOUNG_DAYS) / np.maximum(reference.days, 1))
-        widening = unfamiliarity * youth * np.sqrt(1 + lengths / np.maximum(self.learned, c.SETTLING_DAYS))
+        unsure, settled = (
+            np.sqrt(1 + lengths / np.maximum(days, c.SETTLING_DAYS))
+            for days in (self.learned, reference.days)
+        )
+        widening = unfamiliarity * youth * unsure
         self.scatter, drift = reference.sigma * widening, TESTS.index(DRIFT)
         # A stored anchor has strayed by as much as any other month.
         self.scatter[TESTS.index(CREEP)] *= np.where(np.isfinite(self.evidence.anchors), np.sqrt(2), 1)
         self.widening, self.unfamiliarity = widening[drift], unfamiliarity[drift]
+        self.widened_by = {
+            "a recent repair": self.relearning,
+            "a short history": (youth >= c.CAUTIOUS) & ~is_alone,
+            "a short history with no neighbours": (youth >= c.CAUTIOUS) & is_alone,
+            "a normal from few days": unsure[drift] >= c.CAUTIOUS,
+            "conditions that its model was not tried in": unfamiliarity[drift] >= c.CAUTIOUS,
+        }
         # Weeks of a temperature resolve less than one reading does. A count or a share does not.
         least = series.resolution * ~series.is_in_kelvin
         sensitivity = np.array([[machine.sensitivity] for machine in self.evidence.machines])
         limit = np.maximum(reference.multiple * self.scatter, least) / sensitivity
+        usual = np.maximum((reference.multiple * self.scatter * settled / unsure)[drift], least) / sensitivity
+        self.settled_limit = np.minimum(usual, series.highest_limit)
         limit = np.maximum(limit, self.relearning * settings.repair_step * series.resolution)
         limit = np.where(self.relearning & series.is_contrast, np.nan, limit)
         fixed = {c.HOTTEST: c.TRIP_MARGIN, c.VERDICT: (settings.abnormal_days - 0.5) / c.VERDICT_DAYS}

@@ -12,6 +12,7 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.channels import Glossary
 from ...core.turbine import DAY, WEEK
 from .. import constants as c
+from ..cases import Case
 from ..machines import Machine
 from ..operation.energy import Losses
 from ..operation.holds import Holds
@@ -20,6 +21,7 @@ from ..operation.pairs import Pairs
 from ..operation.prices import Prices
 from ..settings import AlarmSettings
 from .hindcast import ANCHORED
+from .peers import Peers
 from .quality import Quality
 from .records import SCORE_COLUMNS, FarmRecords, Grid
 from .series import KINDS, OUTDOOR, Catalogue, Series, estimate
@@ -79,6 +81,36 @@ class Evidence(Grid):
             # The models of earlier releases, known by this, gave the residuals of their own training days.
             past = records.hindcasts.get((turbine, c.BASELINE_DETECTOR))
             self.novelty[:, place] += c.IN_SAMPLE_NOVELTY * bool(past and c.STANDSTILL not in past.columns)
+
+    @cached_property
+    def peers(self) -> Peers:
+        return Peers(self)
+
+    def lost_to(self, alarm: Case) -> FloatArray:
+        """Return the energy that belongs to an alarm on each day (MWh), were it open.
+
+        The rotor has derating and under-performance, and the turbine as a whole its stops. Any other part has
+        the stops of the days on which it came near its trip limit, or the log has a code of it.
+        """
+        turbine, series = self.position[alarm.turbine_id or ""], self.series
+        lost = {cause: mwh[:, turbine].astype(float).round(3) for cause, mwh in self.losses.mwh.items()}
+        if alarm.component == "rotor":
+            return lost["derating"] + lost["underperformance"]
+        hottest = (series.measures == c.HOTTEST) & (series.components == alarm.component)
+        is_near = self.values[:, turbine, hottest] >= self.fixed_normal[turbine, hottest] + c.TRIP_MARGIN
+        is_own = is_near.any(axis=1) | (alarm.component == "turbine")
+        for day in self._coded.get((alarm.turbine_id, measures.codes_of(alarm.component)), ()):
+            is_own[self.day_of(day)] = True
+        return lost["stop"] * is_own
+
+    @cached_property
+    def _coded(self) -> dict[tuple[str | None, str], list[pd.Timestamp]]:
+        """The days on which each turbine has a note of each measure. For codes, that is the code."""
+        days = defaultdict(list)
+        for day, turbine, signal in self._notes:
+            if measures.kind_of(signal) == "codes" and self.days[0] <= day <= self.days[-1]:
+                days[turbine, signal].append(day)
+        return dict(days)
 
     def note(self, signal: str, turbine: int, days: IntArray) -> str | None:
         """Return a measure's note on the last of these days that has one."""

@@ -13,7 +13,8 @@ from .records import Grid
 
 
 class Quality:
-    """`valid` and `usable` are shares of a day's rows, and `outdoor` its mean temperature: (days, turbines).
+    """`valid` and `usable` are shares of a day's rows, and `outdoor`, `load` and `speed` its means.
+    They are (days, turbines).
 
     `present` has a column for each of `thermometers`: 1 where it had values, 0 where not, and NaN on days
     that an earlier release screened. `flags` has one for each of `flagged_channels`: its place in
@@ -23,10 +24,9 @@ class Quality:
     def __init__(self, rows: pd.DataFrame, grid: Grid) -> None:
         daily = rows[rows["reason"] == "usable"]
         shares = daily[["rows_valid", "rows_usable"]].div(daily["rows_expected"], axis=0)
-        figures = grid.lay_out(
-            daily, daily["reason"], ["usable"], shares.assign(outdoor=daily["outdoor_temp"])
-        )
-        self.valid, self.usable, self.outdoor = np.moveaxis(figures[:, :, 0], 2, 0)
+        conditions = daily.reindex(columns=["outdoor_temp", "mean_load", "mean_speed"])
+        figures = grid.lay_out(daily, daily["reason"], ["usable"], pd.concat([shares, conditions], axis=1))
+        self.valid, self.usable, self.outdoor, self.load, self.speed = np.moveaxis(figures[:, :, 0], 2, 0)
         self.is_producing = self.usable * 24 >= FEWEST_HOURS
 
         listed = daily.dropna(subset="temperatures")

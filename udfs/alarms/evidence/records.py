@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core import robust
 from ...core.arrays import FloatArray
+from ...core.faults import FaultEntry, shipped_faults
 from ...core.turbine import DAY
 from ..constants import BASELINE_DETECTOR, CALIBRATED_COLUMNS, HOTTEST, ONSET_DAYS, VERDICT
 from ..machines import Machine
@@ -17,7 +18,7 @@ from .hindcast import Hindcast
 
 # The columns of `scores` that are read.
 SCORE_COLUMNS = [
-    *("day", "detector", "signal", "trained_at", "score", "note", "novelty", VERDICT, HOTTEST),
+    *("day", "detector", "signal", "trained_at", "score", "actual", "note", "novelty", VERDICT, HOTTEST),
     *CALIBRATED_COLUMNS[BASELINE_DETECTOR],
 ]
 
@@ -30,8 +31,9 @@ class FarmRecords:
     turbine's most similar ones. `dismissals` gives for an alarm's id the night from which it is known to
     be false. `attempts` has the `status` and `reason` of each turbine's and detector's latest training.
     `profiles` has each day's figures in one array, `profile`. `rescored_from` is the first day scored for
-    these nights, and `first_night` the farm's first, if that is earlier than they. `baselines` and `energy`
-    are the rows that earlier nights wrote. A turbine that `machines` lacks is held to the farm's settings.
+    these nights, and `first_night` the farm's first, if that is earlier than they. `baselines`, `energy`
+    and `repairs` are the rows that earlier nights wrote.
+    A turbine that `machines` lacks is held to the farm's settings.
     """
 
     farm_id: str
@@ -48,6 +50,8 @@ class FarmRecords:
     first_night: pd.Timestamp | None = None
     baselines: pd.DataFrame = field(default_factory=pd.DataFrame)
     energy: pd.DataFrame = field(default_factory=pd.DataFrame)
+    repairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    catalogue: Mapping[str, FaultEntry] = field(default_factory=shipped_faults)
 
 
 class Reach(NamedTuple):

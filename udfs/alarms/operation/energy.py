@@ -18,7 +18,10 @@ CAUSES = ("stop", "curtailment", "derating", "icing", "underperformance", "unkno
 
 
 class Losses:
-    """`mwh` has (days, turbines) for each of `CAUSES`. Under-performance counts only in a rotor alarm."""
+    """`mwh` has (days, turbines) for each of `CAUSES`. Under-performance counts only in a rotor alarm.
+
+    `running_loss` is derating and under-performance with their scatter left in, so that it averages out.
+    """
 
     def __init__(self, hours: Hours, holds: Holds, prices: Prices) -> None:
         self._hours, self._prices, daily, hourly = hours, prices, hours.daily, hours.hourly
@@ -27,26 +30,32 @@ class Losses:
         derating = np.where(holds.is_derating, held, 0).sum(axis=2)
         possible = np.where(hourly["normal"] > 0.5, hourly["power"], hourly["expected"])
         elsewhere = np.maximum(np.nan_to_num(robust.median(possible, axis=1)), 0)[:, None]
+        lacking = _beyond_the_farms(daily["short"], daily["partial"])
+        self.produced, self.running_loss = daily["produced"].astype(float) / 1000, derating + lacking / 1000
         self.mwh = {
             "stop": daily["stop"] / 1000,
             "curtailment": daily["curtailment"] / 1000 + np.where(holds.is_derating, 0, held).sum(axis=2),
             "derating": derating,
             "icing": daily["icing"] / 1000,
-            "underperformance": _underperformance(daily["short"], daily["partial"]) / 1000,
+            "underperformance": _clear_of_scatter(lacking, daily["partial"]) / 1000,
             "unknown": (hourly["missing"] * elsewhere).sum(axis=2) * megawatts,
         }
 
-    def add_to(self, case: Case, as_of: pd.Timestamp, window_days: int) -> None:
-        """Bring an open alarm's loss up to this night. Any other part than the rotor costs stops."""
+    def usual_day(self, days: slice, turbine: int) -> float:
+        """Return the energy that was possible in 24 hours with data (MWh), on average over these days."""
+        losses = sum(self.mwh[cause][days, turbine] for cause in CAUSES if cause != "unknown")
+        hours = np.nansum(1 - self._hours.hourly["missing"][days, turbine], dtype=float)
+        return 24 * float(np.nansum(self.produced[days, turbine] + losses)) / hours if hours else np.nan
+
+    def add_to(self, case: Case, as_of: pd.Timestamp, window_days: int, own: FloatArray) -> None:
+        """Bring an open alarm's loss up to this night. `own` is what belongs to it on each day."""
         assert case.began_at is not None and case.turbine_id is not None
         # Counting all its days again takes in late data. Only an alarm older than the hours is added to.
         is_covered = case.began_at >= as_of - window_days * DAY
         days = slice(*self._hours.days.searchsorted([case.began_at if is_covered else as_of - DAY, as_of]))
-        causes = "derating", "underperformance" if case.component == "rotor" else "stop"
         turbine = self._hours.turbines.index(case.turbine_id)
-        lost = np.array([self.mwh[cause][days, turbine] for cause in causes], float)
-        if np.isfinite(lost[1]).any():
-            daily, earlier = np.nansum(lost.round(3), axis=0), 0 if is_covered else case.lost_mwh or 0
+        if np.isfinite(own[days]).any():
+            daily, earlier = np.nan_to_num(own[days]), 0 if is_covered else case.lost_mwh or 0
             prices, currency = self._prices.in_one_currency(days, turbine)
             is_valued = not is_covered and case.lost_value is not None and case.currency in (None, currency)
             value = (case.lost_value if is_valued else earlier * prices[-1]) + daily @ prices
@@ -90,13 +99,16 @@ def from_first_change(rows: pd.DataFrame, counted: pd.DataFrame, new_from: pd.Ti
     return rows[rows["day"] >= min([new_from, *rows["day"][~is_same.all(axis=1)].head(1)])]
 
 
-def _underperformance(short: FloatArray, partial: FloatArray) -> FloatArray:
-    """Return what normal running lacked (kWh) beyond the farm's, where that is more than scatter."""
+def _beyond_the_farms(short: FloatArray, partial: FloatArray) -> FloatArray:
+    """Return what normal running lacked (kWh), less the share that the farm's other turbines did."""
     share = short / np.where(partial > 0, partial, np.nan)
     weather = np.column_stack(
         [robust.median(np.delete(share, turbine, axis=1), axis=1) for turbine in range(share.shape[1])]
     )
-    own = short - partial * np.clip(np.nan_to_num(weather), -c.CLEAR_LOSS, c.CLEAR_LOSS)
+    return short - partial * np.clip(np.nan_to_num(weather), -c.CLEAR_LOSS, c.CLEAR_LOSS)
+
+
+def _clear_of_scatter(own: FloatArray, partial: FloatArray) -> FloatArray:
     week = [pd.DataFrame(v).rolling(WEEK, min_periods=1).sum().to_numpy() for v in (own, partial)]
     is_clear = (own > c.CLEAR_LOSS * partial) | (week[0] > c.CLEAR_LOSS / 2 * week[1])
     return np.maximum(own, 0) * is_clear

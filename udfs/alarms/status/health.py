@@ -1,15 +1,16 @@
 """The rows of `turbine_health`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...core.turbine import DAY, WEEK
 from .. import constants as c
-from ..cases import Case, urgency
+from ..cases import Case, urgency, worth
 from ..decision.findings import Findings
+from ..maintenance.verdicts import Repair
 from .coverage import Troubles, coverage, muted, out_of_reach
 from .sharpness import caution, sensitivity
 
@@ -18,14 +19,17 @@ STATUSES = ("alarm", "watch", "sensor_fault", "no_data", "not_monitored", "idle"
 
 
 def turbine_health(
-    findings: Findings, troubles: Troubles, open_cases: Sequence[Case]
+    findings: Findings, troubles: Troubles, open_cases: Sequence[Case], awaited: Sequence[Repair]
 ) -> list[dict[str, Any]]:
-    """Return a row of `turbine_health` for each turbine that has ever sent a row."""
+    """Return a row of `turbine_health` for each turbine that has ever sent a row.
+
+    `awaited` are the repairs that ended an alarm, and have no verdict yet.
+    """
     night, farm, by_turbine = findings.night, findings.night.evidence, defaultdict(list)
-    for case in sorted(open_cases, key=lambda case: urgency(case.kind, case.severity, case.deviation)):
+    for case in sorted(open_cases, key=lambda case: urgency(vars(case))):
         by_turbine[case.turbine_id].append(case)
     rows = [
-        _health(findings, troubles, turbine, by_turbine[farm.turbines[turbine]], by_turbine[None])
+        _health(findings, troubles, turbine, by_turbine[farm.turbines[turbine]], by_turbine[None], awaited)
         for turbine in np.flatnonzero(np.isfinite(farm.quality.valid[night.window][-1])).tolist()
     ]
     for rank, row in enumerate(sorted(rows, key=_need), 1):
@@ -33,13 +37,18 @@ def turbine_health(
     return rows
 
 
-def _need(row: dict[str, Any]) -> tuple[int, bool, float]:
+def _need(row: dict[str, Any]) -> tuple[int, bool, float, float]:
     risk = -1 if row["risk"] is None else row["risk"]
-    return STATUSES.index(row["status"]), row["severity"] != "critical", -risk
+    return STATUSES.index(row["status"]), row["severity"] != "critical", -worth(row), -risk
 
 
 def _health(
-    findings: Findings, troubles: Troubles, turbine: int, cases: list[Case], shifts: list[Case]
+    findings: Findings,
+    troubles: Troubles,
+    turbine: int,
+    cases: list[Case],
+    shifts: list[Case],
+    awaited: Sequence[Repair],
 ) -> dict[str, Any]:
     night, farm = findings.night, findings.night.evidence
     valid, alarms = (
@@ -53,6 +62,12 @@ def _health(
     watched, gaps = coverage(night, troubles, turbine) if is_producing else ([], [])
     gaps = [*troubles.errors(night, turbine), *gaps]
     widening, why = caution(night, turbine)
+    # A line in the log is no evidence, so a repaired part keeps the risk that it had.
+    repairs = [repair for repair in awaited if repair.turbine_id == farm.turbines[turbine]]
+    risk = max(
+        [float(risks.max()), *(abs(r.deviation_before or 0) / (r.threshold or np.inf) for r in repairs)]
+    )
+    outliers = [case for case in cases if case.kind == "outlier"]
     component: str | None = None
     reason: str | None
     if alarms:
@@ -64,6 +79,9 @@ def _health(
         reason = (
             f"no fresh values since {last_day:%Y-%m-%d}" if last_day else "no values of wind speed and power"
         )
+    elif repairs:
+        status, component = "watch", repairs[-1].component
+        reason = f"the repair of {repairs[-1].started_at:%Y-%m-%d} is {repairs[-1].evidence}"
     elif risks.max() >= c.WATCH_RISK:
         status, component = "watch", farm.series.components[risks.argmax()]
         reason = f"{farm.glossary[farm.series.signals[risks.argmax()]].label} is near its alarm threshold"
@@ -73,6 +91,8 @@ def _health(
         status, component, reason = "sensor_fault", cases[0].component, cases[0].evidence
     elif gaps:
         status, reason = "not_monitored", "; ".join(gaps)
+    elif outliers:
+        status, component, reason = "watch", outliers[0].component, outliers[0].evidence
     elif cases:
         status, reason = "healthy" if is_producing else "idle", cases[0].evidence
     elif not is_producing:
@@ -89,7 +109,7 @@ def _health(
         "component": component,
         "severity": alarms[0].severity if alarms else None,
         "open_alarms": len(alarms),
-        "risk": round(float(risks.max()), 2) if watched else None,
+        "risk": round(risk, 2) if watched or repairs else None,
         "reason": reason,
         "coverage": round(float(np.nanmean(valid[-WEEK:], dtype=float)), 3),
         "last_data_day": last_day,
@@ -98,4 +118,12 @@ def _health(
         "sensitivity": sensitivity(night, turbine) if watched else None,
         "caution": widening if watched else None,
         "out_of_reach": "; ".join(out_of_reach(night, turbine)) or None if is_producing else None,
+        "value_at_stake": _total(alarm.value_at_stake for alarm in alarms),
+        "value_eur": _total(alarm.value_eur for alarm in alarms),
+        "currency": alarms[0].currency if alarms else None,
     }
+
+
+def _total(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return sum(known) if known else None

@@ -59,12 +59,14 @@ class Imbalance(Detector[ImbalanceSettings]):
             ]
             for day in zip(odd_one, is_high, strict=True)
         ]
+        measured = np.abs(_phase_departures(data, model, as_usual=False)).max(axis=1)
         return score_frame(
             data.days,
             signals,
             score=score,
             threshold=np.array(limit),
             is_abnormal=score > limit,
+            actual=np.where(np.array(signals) == measures.IMBALANCE, measured[:, None], np.nan),
             note=np.array(notes, object).reshape(score.shape),
         )
 
@@ -82,10 +84,16 @@ def _departures(data: TurbineData, signal: str, model: Model) -> FloatArray:
     if signal == measures.BLADES:
         angles = data.usable_values(list(BLADE_CHANNELS)).astype(float)
         return robust.median(daily.by_day(angles - angles.mean(axis=1, keepdims=True), steps), axis=1)
+    return _phase_departures(data, model, as_usual=True)
+
+
+def _phase_departures(data: TurbineData, model: Model, as_usual: bool) -> FloatArray:
+    """With `as_usual`, each phase's usual departure at that load is taken off."""
+    steps = data.steps_per_day
     if "phases" not in model.arrays:
         return np.full((len(data.days), 3), np.nan)
     shares, load = _phase_shares(data, model.details["least_load"])
-    shares -= np.column_stack([np.interp(load, *curve.T) for curve in model.arrays["phases"]])
+    shares -= as_usual * np.column_stack([np.interp(load, *curve.T) for curve in model.arrays["phases"]])
     # The higher the load, the less a sensor's offset matters.
     weight = np.where(np.isnan(shares), np.nan, load[:, None] ** 2)
     total, weights = (robust.mean(daily.by_day(v, steps), axis=1) for v in (shares * weight, weight))

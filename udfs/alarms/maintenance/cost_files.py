@@ -5,10 +5,10 @@ import io
 import re
 from pathlib import Path
 
-from ..core.errors import InputError
-from ..reading.files.encoding import detect_encoding
-from ..reading.logs.codes import finer_class, guess_component, snake_case
-from .evaluation import Costs
+from ...core.errors import InputError
+from ...reading.files.encoding import detect_encoding
+from ...reading.logs.codes import finer_class, guess_component, snake_case
+from .costs import Costs
 
 _COLUMNS = ("component", "replacement", "repair", "inspection")
 

@@ -1,0 +1,144 @@
+"""Ranking each signal among the turbines of a type, and the cases of those that have long stood out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ...core import measures, robust
+from ...core.arrays import FloatArray
+from ...core.turbine import DAY, WEEK
+from .. import constants as c
+from ..cases import PEERS_TEST, Case
+from ..evidence.peers import others_of
+from .night import Night
+
+Rank = dict[str, Any]  # a row of `peer_ranks`
+_WORDS = {
+    "temperature": "{label} has run {difference:.1f} K above",
+    "shortfall": "power at equal wind has been {difference:.1f}% below",
+    "stops": "it has stopped {difference:.1f} times a day more than",
+    "imbalance": "its phase currents have been {difference:.1f}% further out of balance than",
+}
+_MEDIAN_ERROR, _QUARTILES_APART = 1.253, 1.349  # of a normal distribution: to the mean's, and in deviations
+
+
+class Ranking:
+    """Keeps the ranks for as long as they hold: they are of whole weeks, and begin anew with a repair."""
+
+    def __init__(self) -> None:
+        self._grounds: object = None
+        self.rows: list[Rank] = []
+
+    def update(self, night: Night) -> None:
+        end = night.evidence.day_of(night.as_of - night.as_of.weekday() * DAY)
+        if (grounds := (end, night.log)) != self._grounds:
+            weeks = min(c.PEER_HISTORY_WEEKS, night.settings.baseline_days // WEEK, end // WEEK)
+            self._grounds, self.rows = grounds, _ranks(night, slice(end - WEEK * weeks, end))
+
+
+def _ranks(night: Night, days: slice) -> list[Rank]:
+    farm, rows = night.evidence, []
+    for signal in farm.peers.signals:
+        channel, kind = farm.glossary[signal], measures.kind_of(signal) or "temperature"
+        counts_from = np.zeros(len(farm.turbines), int)
+        for event in night.log:
+            if event.component == channel.component:
+                np.maximum.at(counts_from, farm.position[event.turbine_id], farm.day_of(event.end) + 1)
+        for group in farm.peers.groups:
+            excess = farm.peers.excess(signal, days, group)
+            excess[np.arange(days.start, days.stop)[:, None] < counts_from[group]] = np.nan
+            by_week = excess.reshape(-1, WEEK, len(group))
+            weekly = np.where(np.isfinite(by_week).sum(axis=1) > 1, robust.mean(by_week, axis=1), np.nan)
+            about = {"signal": signal, "component": channel.component}
+            about["unit"] = "K" if channel.is_temperature else channel.unit
+            rows += [
+                about | {"turbine_id": farm.turbines[group[place]], "until": farm.days[days.stop - 1]} | row
+                for place, row in rank_weeks(weekly, c.OUTLIER_FLOORS[kind]).items()
+            ]
+    return rows
+
+
+def rank_weeks(weekly: FloatArray, floor: float) -> dict[int, Rank]:
+    """Rank the turbines by (weeks, turbines) of one signal, and return the figures of each by its place.
+
+    A turbine's level is the median of its latest weeks, and its `difference` that less the others' median.
+    The `threshold` is `floor`, or `CLEAR_SCATTERS` times the others' spread if that is more.
+    """
+    latest = weekly[-c.PEER_WEEKS :]
+    seen = np.isfinite(latest).sum(axis=0)
+    levels = np.where(seen > 1, robust.median(latest), np.nan)
+    if len(ranked := np.flatnonzero(np.isfinite(levels))) < c.FEWEST_PEERS:
+        return {}
+    low, middle, high = robust.quantiles(others_of(levels), (0.25, 0.5, 0.75))
+    threshold = np.maximum(floor, c.CLEAR_SCATTERS * (high - low) / _QUARTILES_APART)
+    stands_out, difference = weekly - middle >= c.QUIET_RATIO * threshold, levels - middle
+    is_lasting = (seen >= c.OUTLIER_WEEKS) & (
+        stands_out[-c.PEER_WEEKS :].sum(axis=0) >= c.LASTING_SHARE * seen
+    )
+    # One week is much like the next, so two count as one.
+    variance = np.nansum((latest - robust.mean(latest)) ** 2, axis=0) / np.maximum(seen - 1, 1)
+    error = (
+        stdtrit(np.maximum(seen - 1, 1), 0.975) * _MEDIAN_ERROR * np.sqrt(2 * variance / np.maximum(seen, 1))
+    )
+    return {
+        place: {
+            "rank": 1 + int((levels > levels[place]).sum()),
+            "peers": len(ranked),
+            "difference": round(float(difference[place]), 2),
+            "uncertainty": round(float(error[place]), 2),
+            "threshold": round(float(threshold[place]), 2),
+            "weeks": int(np.isfinite(weekly[:, place]).sum()),
+            "weeks_out": int(stands_out[:, place].sum()),
+            "is_outlier": bool(is_lasting[place] and difference[place] >= threshold[place]),
+        }
+        for place in ranked.tolist()
+    }
+
+
+def review_outliers(night: Night, ranks: Sequence[Rank], cases: Sequence[Case]) -> list[Case]:
+    """Review the open cases of outliers, and return the new ones. Any other case of a part comes first."""
+    furthest: dict[tuple[str | None, str | None], Rank] = {}
+    for row in sorted(ranks, key=lambda row: (row["is_outlier"], row["difference"] / row["threshold"])):
+        furthest[row["turbine_id"], row["component"]] = row
+    present = [case for case in cases if case.cleared_at in (None, night.as_of)]
+    taken = {case.part for case in present if case.kind in ("alarm", "sensor") and not case.is_standing}
+    for case in (case for case in present if case.is_standing and case.cleared_at is None):
+        found = furthest.get(case.part)
+        if night.is_dismissed(case):
+            case.clear(night.as_of, "dismissed")
+        elif night.is_logged(*case.part, case.raised_at - DAY):
+            case.clear(night.as_of, "logged_event")
+        elif case.part in taken:
+            case.clear(night.as_of, "superseded")
+        elif found is None:
+            case.silent_since = case.silent_since or night.as_of - DAY
+        elif found["difference"] < c.QUIET_RATIO * found["threshold"]:
+            case.clear(night.as_of, "recovered")
+        else:
+            _describe(night, case, found)
+    taken |= {case.part for case in present if case.is_standing}
+    # What an engineer has explained, or an alarm has told of and settled, is no news unless it grows.
+    known: dict[tuple[str | None, str | None], float] = {
+        case.part: case.deviation or 0 for case in cases if case.clear_reason in ("dismissed", "new_baseline")
+    }
+    raised = []
+    for part, row in furthest.items():
+        is_news = part not in taken and row["signal"] not in night.mutes(part[0])
+        if row["is_outlier"] and is_news and row["difference"] >= known.get(part, 0) + row["threshold"]:
+            kind: Any = "alarm" if night.settings.outliers else "outlier"
+            raised.append(Case.new(night.evidence.records.farm_id, part[0], kind, part[1], "", night.as_of))
+            raised[-1].began_at = night.as_of
+            _describe(night, raised[-1], row)
+    return sorted(raised, key=lambda case: case.case_id)
+
+
+def _describe(night: Night, case: Case, row: Rank) -> None:
+    case.signal, case.test, case.silent_since = row["signal"], PEERS_TEST, None
+    case.deviation, label = round(row["difference"], 1), night.evidence.glossary[case.signal].label
+    words = _WORDS[measures.kind_of(case.signal) or "temperature"].format(label=label, **row)
+    case.evidence = (
+        f"{words} the median of its type (± {row['uncertainty']:.1f}), and has stood out in "
+        f"{row['weeks_out']} of {row['weeks']} weeks; a sensor or its position can explain that"
+    )

@@ -1,0 +1,235 @@
+"""Whether one repair worked: its signal before and after, against the normal from before the fault."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ...core import measures, robust
+from ...core.arrays import FloatArray, IntArray
+from .. import constants as c
+from ..cases import Case
+from ..decision.night import Night
+from ..evidence.peers import others_of
+
+TOO_EARLY, CURED, PARTLY, NOT_CURED, WORSE = "too_early", "cured", "partly", "not_cured", "worse"
+UNCURED = (PARTLY, NOT_CURED, WORSE)
+_SAID = {CURED: "cured", PARTLY: "partly cured", NOT_CURED: "not cured", WORSE: "worse"}
+
+
+@dataclass
+class Repair:
+    """A row of `repairs`."""
+
+    turbine_id: str
+    component: str | None
+    kind: str
+    started_at: pd.Timestamp
+    ended_at: pd.Timestamp
+    remark: str | None = None
+    alarm_id: str | None = None
+    verdict: str | None = None
+    is_final: bool = True
+    days_after: int | None = None
+    signal: str | None = None
+    unit: str | None = None
+    deviation_before: float | None = None
+    deviation_after: float | None = None
+    threshold: float | None = None
+    peers_before: float | None = None
+    peers_after: float | None = None
+    regained_mwh: float | None = None
+    regained_mwh_low: float | None = None
+    regained_mwh_high: float | None = None
+    evidence: str = ""
+    as_of: pd.Timestamp | None = None
+
+    @property
+    def part(self) -> tuple[str, str | None]:
+        return self.turbine_id, self.component
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return *self.part, self.started_at, self.ended_at
+
+    @property
+    def calls_for_an_alarm(self) -> bool:
+        """Whether it is uncured for certain: by all its days, or by more than an alarm needs."""
+        is_large = abs(self.deviation_after or 0) > (self.threshold or np.inf)
+        return self.verdict in UNCURED and (self.is_final or is_large)
+
+
+def verdict_of(before: float, after: float, threshold: float) -> str | None:
+    """Return the verdict on a deviation, or None if there was none to cure and there is none now.
+
+    Under half the threshold an alarm would clear by itself, so that much counts as nothing.
+    """
+    quiet = c.QUIET_RATIO * threshold
+    if before <= quiet:
+        return WORSE if after > threshold else None
+    if after <= max(c.CURED_SHARE * before, min(quiet, before / 2 - quiet / 2)):
+        return CURED
+    if after <= (1 - c.CURED_SHARE) * before:
+        return PARTLY
+    return WORSE if after > (1 + c.CURED_SHARE) * before + quiet else NOT_CURED
+
+
+class _Days(NamedTuple):
+    """Places in the evidence: the fault's `onset`, and the turbine's producing days on either side."""
+
+    turbine: int
+    onset: int
+    before: IntArray
+    after: IntArray
+
+
+def judge_repair(night: Night, job: Repair, earlier: Case | None, following: pd.Timestamp | None) -> None:
+    """Fill in a job's figures as this night sees them. `following` is when the part's next job began."""
+    farm, job.as_of = night.evidence, night.as_of
+    job.alarm_id = earlier.case_id if earlier and earlier.kind == "alarm" else None
+    days = _days(night, job, earlier, following)
+    place = _telling_series(night, job, days, earlier) if job.component else None
+    if place is None:
+        why = "no signal of it was scored before" if job.component else "it names no component"
+        job.evidence = f"cannot be judged: {why}"
+        return
+    series, values = farm.series[place], _deviations(night, job, days, place)
+    job.signal, job.unit, job.days_after = series.signal, farm.unit_of(series), len(days.after)
+    job.threshold = _rounded(night.settled_limit[days.turbine, place])
+    job.deviation_before, job.deviation_after = (_rounded(robust.mean(values[d])) for d in days[2:])
+    job.peers_before, job.peers_after = _against_peers(night, series.signal, days)
+    figures, against = (job.deviation_before, job.deviation_after, job.threshold), "expected"
+    if earlier and earlier.is_standing and job.peers_before is not None:
+        # The model took this fault for normal.
+        floor = c.OUTLIER_FLOORS[measures.kind_of(series.signal) or "temperature"]
+        figures, against = (job.peers_before, job.peers_after, floor), "its peers"
+    elif series.view == "siblings":
+        against = "its sibling sensors"
+    when = {c.HIGH_LOAD: " at high load", c.PEAK: " in bursts"}.get(series.measure, "")
+    label = farm.glossary[series.signal].label
+    _conclude(job, figures, f"{label} against {against}{when}", series.kind.two_sided, following is not None)
+    if job.component == "rotor" and job.verdict not in (None, TOO_EARLY):
+        _add_energy(night, job, days)
+
+
+def _conclude(
+    job: Repair, figures: tuple[float | None, ...], what: str, is_two_sided: bool, is_cut_short: bool
+) -> None:
+    (before, after, threshold), days = figures, job.days_after or 0
+    unit = f" {job.unit}".replace(" %", "%").replace(" °", "°")
+    job.is_final = is_cut_short or days >= c.DRIFT_DAYS
+    text = f"{what} was {before:+z.1f}{unit} before, with a threshold of {threshold:.1f}{unit}"
+    if days < c.SETTLING_DAYS or after is None:
+        job.verdict = None if job.is_final else TOO_EARLY
+        wait = f"too early to judge, with {days} of {c.SETTLING_DAYS} producing days"
+        why = "other work followed too soon" if is_cut_short else "it has no score since"
+        job.evidence = f"{f'cannot be judged, as {why}' if job.is_final else wait}: {text}"
+        return
+    sizes = [abs(size or 0) if is_two_sided else size or 0 for size in (before, after)]
+    job.verdict = verdict_of(*sizes, threshold or np.inf)
+    said = _SAID[job.verdict] + " so far" * (not job.is_final) if job.verdict else "no fault showed"
+    job.evidence = f"{said}: {text}, and {after:+z.1f}{unit} in {days} producing days after"
+
+
+def _days(night: Night, job: Repair, earlier: Case | None, following: pd.Timestamp | None) -> _Days:
+    farm, turbine = night.evidence, night.evidence.position[job.turbine_id]
+    start, end = farm.day_of(job.started_at), farm.day_of(following or night.as_of)
+    producing = np.flatnonzero(farm.quality.is_producing[:, turbine])
+    producing = producing[producing >= night.window.start]
+    onset = start - c.CREEP_DAYS
+    if earlier and earlier.began_at and not earlier.is_standing:
+        onset = min(farm.day_of(earlier.began_at), start - 1)
+    before = producing[(producing >= onset) & (producing < start)][-c.SETTLING_DAYS :]
+    after = producing[(producing > farm.day_of(job.ended_at)) & (producing < end)][: c.DRIFT_DAYS]
+    return _Days(turbine, onset, before, after)
+
+
+def _deviations(night: Night, job: Repair, days: _Days, place: int) -> FloatArray:
+    """Return a series' days less the median of its healthy ones before the fault, since its last renewal."""
+    reference, farm = night.reference, night.evidence
+    values = reference.values[:, days.turbine, place].astype(float)
+    healthy = np.flatnonzero(reference.healthy[: max(days.onset, 0), days.turbine, place])
+    healthy = healthy[np.isfinite(values[healthy])]
+    renewed = [
+        row.since for row in night.renewals if row.scope[:2] == job.part and row.since <= job.started_at
+    ]
+    if len(latest := healthy[healthy >= farm.day_of(max(renewed, default=farm.days[0]))]) >= c.LEARNING_DAYS:
+        healthy = latest
+    return values - (np.median(values[healthy]) if len(healthy) >= c.LEARNING_DAYS else 0)
+
+
+def _telling_series(night: Night, job: Repair, days: _Days, earlier: Case | None) -> int | None:
+    """Return the series that showed the fault most steadily: of the earlier case's signal, if it can."""
+    series, limits, best = night.series, night.settled_limit[days.turbine], {}
+    tested = (series.components == job.component) & series.votes & ~series.is_fixed & np.isfinite(limits)
+    for place in np.flatnonzero(tested).tolist():
+        values = _deviations(night, job, days, place)
+        before, scored = (
+            values[days.before][np.isfinite(values[days.before])],
+            np.isfinite(values[days.after]),
+        )
+        if not len(before):
+            continue
+        size = abs(before.mean()) if series.is_two_sided[place] else before.mean()
+        shows = size > c.QUIET_RATIO * limits[place]
+        best[place] = (
+            earlier is not None
+            and (shows or earlier.is_standing)
+            and series.signals[place] == earlier.signal,
+            shows,
+            len(days.after) < c.SETTLING_DAYS or scored.sum() >= c.JUMP_DAYS,
+            # A sound new part may well sit differently beside its siblings.
+            not series.is_contrast[place] and not series.is_second_opinion[place],
+            size / np.hypot(limits[place], c.CLEAR_SCATTERS * before.std()) * min(len(before), c.JUMP_DAYS),
+        )
+    return max(best, key=best.__getitem__, default=None)
+
+
+def _against_peers(night: Night, signal: str, days: _Days) -> tuple[float | None, float | None]:
+    peers, last = night.evidence.peers, int(max([*days.before, *days.after]))
+    signal = measures.SHORTFALL if signal == measures.NEIGHBOUR_SHORTFALL else signal
+    if (group := peers.group_of(days.turbine)) is None or signal not in peers.signals:
+        return None, None
+    first = max(min(days.onset, int(days.before[0])) - c.CREEP_DAYS, night.window.start)
+    excess, own = peers.excess(signal, slice(first, last + 1), group), list(group).index(days.turbine)
+    before, after = (robust.mean(excess[d - first]) for d in days[2:])
+    return _over_others(before, own), _over_others(after, own)
+
+
+def _over_others(levels: FloatArray, own: int) -> float | None:
+    return _rounded(levels[own] - robust.median(others_of(levels)[:, own]))
+
+
+def _add_energy(night: Night, job: Repair, days: _Days) -> None:
+    """Set what the days after would have lost at the share of the days before, less what they did lose.
+
+    The 95% interval is a ratio estimate's, and includes how a day's wind changes the share that it loses.
+    """
+    losses, last = night.evidence.losses, int(days.before[-1])
+    spells = np.arange(max(days.onset, last + 1 - c.CREEP_DAYS, night.window.start), last + 1), days.after
+    lost, made = losses.running_loss[:, days.turbine], losses.produced[:, days.turbine]
+    before, after = (spell[(made[spell] > 0) & np.isfinite(lost[spell])] for spell in spells)
+    if min(len(before), len(after)) < c.JUMP_DAYS:
+        return
+    possible = made + lost
+    shares = [lost[spell].sum() / possible[spell].sum() for spell in (before, after)]
+    scatter = [
+        np.var(lost[d] - s * possible[d], ddof=1) for d, s in zip((before, after), shares, strict=True)
+    ]
+    scale = possible[after].sum() / possible[before].sum()
+    variance = scatter[0] * (len(before) * scale**2 + len(after)) + scatter[1] * len(after)
+    regained = (shares[0] - shares[1]) * possible[after].sum()
+    error = stdtrit(min(len(before), len(after)) - 1, 0.975) * np.sqrt(variance)
+    job.regained_mwh, job.regained_mwh_low, job.regained_mwh_high = (
+        round(float(regained + n * error), 1) for n in (0, -1, 1)
+    )
+    job.evidence += (
+        f"; {job.regained_mwh:z.1f} MWh regained in them "
+        f"({job.regained_mwh_low:z.1f} to {job.regained_mwh_high:z.1f})"
+    )
+
+
+def _rounded(value: float | FloatArray) -> float | None:
+    return round(float(value), 2) if np.isfinite(value) else None
