@@ -8,6 +8,7 @@ __all__ = [
     "Costs",
     "InputError",
     "backtest",
+    "explain",
     "ingest",
     "nightly",
     "open_lake",
@@ -18,6 +19,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .jobs.backtest import backtest
+    from .jobs.explaining.reading import explain
     from .jobs.feedback import record_feedback
     from .jobs.ingest import ingest
     from .jobs.lake.connect import open_lake
@@ -33,6 +35,7 @@ else:
         "Costs": "udfs.alarms.maintenance.costs",
         "InputError": "udfs.core.errors",
         "backtest": "jobs.backtest",
+        "explain": "jobs.explaining.reading",
         "ingest": "jobs.ingest",
         "nightly": "jobs.nightly",
         "open_lake": "jobs.lake.connect",

@@ -17,6 +17,7 @@ from real_data import EDP_YEAR, OTHER_YEAR, utc
 from rotorwatch import frames
 from rotorwatch.jobs.local.farm import LocalFarm
 from rotorwatch.jobs.settings import load_settings
+from rotorwatch.udfs.alarms.constants import DRIFT_DAYS
 from rotorwatch.udfs.alarms.settings import AlarmSettings
 from rotorwatch.udfs.core.turbine import DAY
 from rotorwatch.udfs.injection.kinds import KINDS, Spell
@@ -92,7 +93,8 @@ def against_truth(faults: pd.DataFrame, repairs: pd.DataFrame, alarms: pd.DataFr
     rows = faults.merge(said, "left", ["turbine_id", "component", "ended_at"])
     return rows.assign(
         truth=rows["left"].map(TRUTHS),
-        is_right=rows["verdict"] == rows["left"].map(TRUTHS),
+        is_right=(rows["verdict"] == rows["left"].map(TRUTHS)) & (rows["days_after"] <= DRIFT_DAYS),
+        is_late=rows["days_after"] > DRIFT_DAYS,
         is_alarmed_again=rows["alarm_id"].isin(alarms["earlier_alarm_id"].dropna()),
         true_mwh=[
             sum(mwh for day, mwh in row.saved.items() if row.ended_at < day < row.as_of)
@@ -109,6 +111,9 @@ def repairs() -> None:
 
 def report(rows: pd.DataFrame) -> None:
     print_table("Verdicts, by the truth", pd.crosstab(rows["truth"], rows["verdict"].fillna("none")))
+    print(
+        f"\nRight means within {DRIFT_DAYS} producing days. {rows['is_late'].sum()} waited longer for wind."
+    )
     for by in ("seed", "farm", "kind"):
         print_table(f"Right, by {by}", rows.groupby(by)["is_right"].agg(["sum", "size", "mean"]))
     again = rows.dropna(subset="alarm_id").groupby("truth")["is_alarmed_again"].agg(["sum", "size"])
@@ -129,9 +134,19 @@ def _real(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
 def real_repairs() -> None:
     judged, alarms = (pd.concat(parts) for parts in zip(*in_parallel(_real, SEEDS[:4]), strict=True))
     job = ["turbine_id", "component", "started_at"]
-    print_table("Verdicts, by seed", judged.fillna({"verdict": "none"}).pivot(index=job, columns="seed", values="verdict"))
-    print_table("The first seed", judged[judged["seed"] == SEEDS[0]].set_index(job)[["remark", "evidence", "peers_before", "peers_after"]])
-    print_table("Alarms that name an earlier one", alarms.set_index("seed")[[*job[:2], "raised_at", "repaired_at"]])
+    print_table(
+        "Verdicts, by seed",
+        judged.fillna({"verdict": "none"}).pivot(index=job, columns="seed", values="verdict"),
+    )
+    print_table(
+        "The first seed",
+        judged[judged["seed"] == SEEDS[0]].set_index(job)[
+            ["remark", "evidence", "peers_before", "peers_after"]
+        ],
+    )
+    print_table(
+        "Alarms that name an earlier one", alarms.set_index("seed")[[*job[:2], "raised_at", "repaired_at"]]
+    )
 
 
 def _ranks(trial: tuple[str, str, str | None]) -> pd.DataFrame:

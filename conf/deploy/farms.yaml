@@ -3,7 +3,6 @@ fleet:
   repair_costs:
     gearbox: {replacement: 250000, repair: 40000, inspection: 4000}
     generator: {replacement: 120000, repair: 25000, inspection: 4000}
-    rotor: {replacement: 30000, repair: 6000, inspection: 2500}
   energy: {price_per_mwh: 60, currency: EUR}
 
 types:

@@ -21,7 +21,9 @@ SELECT
   c.deviation, c.detectors, c.evidence,
   d.fault_class, d.confidence, d.drivers, d.reason AS diagnosis_reason,
   s.verdict, s.fault_class AS confirmed_class, s.remark, s.author, s.recorded_at AS feedback_at, f.as_of,
-  c.test, c.growth, c.trip_at, c.began_at, c.lost_mwh, c.lost_value, c.silent_since, c.currency
+  c.test, c.growth, c.trip_at, c.began_at, c.lost_mwh, c.lost_value, c.silent_since, c.currency,
+  c.pattern, c.earlier_alarm_id, c.repaired_at, c.value_at_stake, c.failure_cost, c.repair_cost, c.extra_stop_days,
+  c.extra_stop_mwh, c.extra_stop_value, c.running_loss_mwh, c.running_loss_value, c.value_eur, c.value_basis
 FROM case_history c
 INNER JOIN farms f ON f.farm_id = c.farm_id AND (c.as_of = f.as_of OR (c.as_of < f.as_of AND c.cleared_at IS NOT NULL))
 LEFT JOIN diagnosed d ON d.alarm_id = c.case_id AND d.place = 1

@@ -7,8 +7,10 @@ SELECT
     PARTITION BY h.day
     ORDER BY
       array_position(array('alarm', 'watch', 'sensor_fault', 'no_data', 'not_monitored', 'idle', 'healthy'), h.status),
-      h.severity <> 'critical', h.risk DESC NULLS LAST, h.farm_id, h.turbine_id
+      h.severity <> 'critical', coalesce(h.value_eur, h.value_at_stake) DESC NULLS LAST,
+      h.risk DESC NULLS LAST, h.farm_id, h.turbine_id
   ) AS INT) AS rank,
-  h.severity, h.component, h.open_alarms, h.risk, h.reason, h.coverage, h.unwatched
+  h.severity, h.component, h.open_alarms, h.risk, h.reason, h.coverage, h.unwatched, h.value_at_stake, h.value_eur,
+  h.currency
 FROM turbine_health h
 INNER JOIN farms f ON f.farm_id = h.farm_id AND h.day < CAST(f.as_of AS DATE)

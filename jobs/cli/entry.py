@@ -17,7 +17,7 @@ from .commands.demonstrating import demo
 from .commands.loading import ingest, init
 from .commands.monitoring import classify, detect, nightly, similarity, train
 from .commands.notifying import notify
-from .commands.querying import register, sql, status
+from .commands.querying import explain, register, sql, status
 from .commands.removing import remove
 from .commands.reporting import report
 from .commands.simulating import simulate
@@ -44,6 +44,7 @@ for command in (
     classify,
     backtest,
     status,
+    explain,
     feedback,
     notify,
     sql,

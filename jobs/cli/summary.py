@@ -6,10 +6,10 @@ from typing import Any
 
 from ..engines.choosing import engine_of
 from ..lake.sql_text import literal
+from ..output import plain
 from ..planning.runs import Run
 from ..spark.arrow import to_pandas
 from ..spark.kinds import first_line
-from .output import plain
 from .status import commonest_gaps, count_cautious
 
 _LISTED_ALARMS = 200

@@ -19,7 +19,7 @@ OVERDUE = pd.Timedelta(hours=36)
 
 _ALARM = (
     "c.case_id, c.farm_id, c.turbine_id, c.component, c.severity, c.raised_at, c.cleared_at, c.evidence, "
-    "c.fault_class, c.as_of"
+    "c.fault_class, c.as_of, c.value_at_stake, c.currency"
 )
 _RUN = (
     "r.run_id, max(r.finished_at) AS finished_at, max(r.error) AS error, "

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from ..phrases import money
 from .news import News, Row
 
 # Teams takes 28 kB.
@@ -48,6 +49,8 @@ def _alarm(alarm: Row) -> str:
     lines = [f"{alarm['farm_id']} {alarm['turbine_id']}, {alarm['component']}: {state}", alarm["evidence"]]
     if alarm["fault_class"] not in (None, "unknown"):
         lines.append(f"Diagnosis: {alarm['fault_class']}")
+    if alarm["value_at_stake"] is not None and not alarm["cleared_at"]:
+        lines.append(f"At stake: {money(alarm['value_at_stake'], alarm['currency'])}")
     lines.append(f"Alarm {alarm['case_id']}, raised {alarm['raised_at']:%Y-%m-%d}{cleared}")
     return "\n".join(_text(line) for line in lines if line)
 

@@ -11,8 +11,10 @@ from ...udfs.alarms.evaluation import (
     is_explained,
 )
 from ...udfs.core.events import AFTERMATH, PLACE
+from ..output import frame_records
+from ..phrases import words
 from . import plotting as plot
-from .rendering import Edition, Record, records, render, words
+from .rendering import Edition, Record, render
 
 _OUTCOMES = {"warned": plot.GREEN, "near a failure": plot.GREY, "false": plot.AMBER}
 _MOST_LANES, _MOST_ROWS = 40, 500
@@ -27,17 +29,17 @@ def backtest_page(
     edition: Edition,
 ) -> Iterator[str]:
     """The frames are `backtest_results`, `backtest_incidents`, the alarms and every logged failure."""
-    scores = sorted(records(results), key=lambda row: (row["detector"] != "combined", row["detector"]))
+    scores = sorted(frame_records(results), key=lambda row: (row["detector"] != "combined", row["detector"]))
     logged = failure_times(failures)
     warnings = set(incidents["alarm_id"])
-    raised = records(alarms.sort_values(["raised_at", *PLACE]))
+    raised = frame_records(alarms.sort_values(["raised_at", *PLACE]))
     for alarm in raised:
         near = is_explained(alarm["raised_at"], logged.get(_place(alarm), []))
         alarm["outcome"] = (
             "warned" if alarm["alarm_id"] in warnings else "near a failure" if near else "false"
         )
         alarm["is_young"] = scores[0]["last_night"] - alarm["raised_at"] < LONGEST_LEAD
-    failed = records(incidents.sort_values(["started_at", *PLACE]))
+    failed = frame_records(incidents.sort_values(["started_at", *PLACE]))
     places = [*sorted({_place(row) for row in failed}), *sorted({_place(row) for row in raised})]
     lanes = list(dict.fromkeys(places))
     return render(

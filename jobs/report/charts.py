@@ -5,11 +5,12 @@ import pandas as pd
 from ...udfs.alarms.constants import BASELINE_DETECTOR, HIGH_LOAD, PEAK
 from ...udfs.core.channels import Channel, Glossary
 from ...udfs.core.measures import COMPARED_AS, kind_of
+from ..phrases import words
 from . import plotting as plot
 from .energy import measure_traces
 from .farm import TurbineRows
 from .plotting import AMBER, BLUE, GREEN, GREY, GRID, INK, PALE, PINK, RED, VIOLET
-from .rendering import Record, words
+from .rendering import Record
 
 # Pixels, from the bottom up.
 _LANE, _GAP, _RESIDUAL, _LEVEL, _MARGINS = 26, 48, 170, 130, 78

@@ -12,7 +12,8 @@ from ...udfs.alarms.cases import urgency
 from ...udfs.alarms.constants import BASELINE_DETECTOR
 from ...udfs.core.turbine import DAY
 from ...udfs.reading.time.zones import parse_zone
-from .rendering import Record, records
+from ..output import frame_records
+from .rendering import Record
 
 
 class Farm:
@@ -20,7 +21,7 @@ class Farm:
 
     def __init__(self, frames: Mapping[str, pd.DataFrame], days: int) -> None:
         self._frames = frames
-        self.health = {row["turbine_id"]: row for row in records(frames["fleet_health"])}
+        self.health = {row["turbine_id"]: row for row in frame_records(frames["fleet_health"])}
         self._days = days
 
     def turbines(self) -> Iterator["TurbineRows"]:
@@ -59,7 +60,9 @@ class TurbineRows:
     @cached_property
     def cases(self) -> list[Record]:
         """Open ones first, by urgency. Then the cleared, the latest first."""
-        latest_first = records(self.rows["cases"].sort_values(["raised_at", "case_id"], ascending=False))
+        latest_first = frame_records(
+            self.rows["cases"].sort_values(["raised_at", "case_id"], ascending=False)
+        )
         still_open = [case for case in latest_first if not case["cleared_at"]]
         still_open.sort(key=urgency)
         return still_open + [case for case in latest_first if case["cleared_at"]]
@@ -68,9 +71,19 @@ class TurbineRows:
     def open_cases(self) -> list[Record]:
         return [case for case in self.cases if not case["cleared_at"]]
 
+    def listed(self, name: str, *order: str) -> list[Record]:
+        """Return its rows of a table or view, in the order of these columns."""
+        return frame_records(self.rows[name].sort_values(list(order)))
+
+    @cached_property
+    def peer_ranks(self) -> list[Record]:
+        """Outliers first, and then those nearest to being one."""
+        rows = self.listed("peer_ranks", "signal")
+        return sorted(rows, key=lambda row: (not row["is_outlier"], -row["difference"] / row["threshold"]))
+
     @cached_property
     def settings(self) -> list[Record]:
-        return records(self.rows["turbine_settings"].sort_values("setting"))
+        return self.listed("turbine_settings", "setting")
 
     @cached_property
     def zone(self) -> tzinfo:
@@ -80,7 +93,7 @@ class TurbineRows:
     @cached_property
     def events(self) -> list[Record]:
         """Failures and repairs, the latest first."""
-        return records(self.rows["events"].sort_values(["started_at", "kind"], ascending=False))
+        return frame_records(self.rows["events"].sort_values(["started_at", "kind"], ascending=False))
 
     @property
     def past(self) -> list[Record]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...udfs.alarms.status.health import STATUSES
-from .rendering import Edition, Record, records, render
+from ..output import frame_records
+from .rendering import Edition, Record, render
 
 _LEVELS = ("critical", "warning", *STATUSES)
 _ROWS_AT_A_TIME = 100
@@ -21,9 +22,12 @@ def fleet_page(
     counts = Counter(found[0][1] for found in concerns.values())
     offered = {level for found in concerns.values() for _, level in found}
     newest = farms["as_of"].max()
-    news = records(changes)
+    news = frame_records(changes)
     lost = pd.DataFrame(
         [entry["lost"] for entry in entries if entry["lost"]], columns=["mwh", "value", "currency"]
+    )
+    stakes = pd.DataFrame(
+        [alarm for entry in entries for alarm in entry["alarms"]], columns=["value_at_stake", "currency"]
     )
     return render(
         "fleet.html",
@@ -36,14 +40,15 @@ def fleet_page(
         farms=sorted(farms["farm_id"]),
         unlisted=farms["turbines"].sum() - len(entries),
         as_of=newest,
-        behind={farm["farm_id"]: farm["as_of"] for farm in records(farms) if farm["as_of"] < newest},
+        behind={farm["farm_id"]: farm["as_of"] for farm in frame_records(farms) if farm["as_of"] < newest},
         changes=news,
         newly_alarmed={
             (c["farm_id"], c["turbine_id"]) for c in news if c["change"] in ("raised", "escalated")
         },
         lost_mwh=lost["mwh"].sum() if len(lost) else None,
         worth=lost.dropna().groupby("currency")["value"].sum().to_dict(),
-        shifts=records(shifts),
+        at_stake=stakes.dropna().groupby("currency")["value_at_stake"].sum().to_dict(),
+        shifts=frame_records(shifts),
         at_a_time=_ROWS_AT_A_TIME,
     )
 

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ...udfs.core.turbine import DAY
-from .rendering import Record, words
+from ..phrases import words
+from .rendering import Record
 
 INK, GREY, PALE, GRID = "#1c2733", "#78848f", "#c9d1d9", "#eceff2"
 BLUE, GREEN, VIOLET = "#1f6fc5", "#23865a", "#7650b5"

@@ -10,11 +10,13 @@ from ...udfs.core.turbine import DAY
 from ..lake.profiles import read_profiles
 from ..lake.query import open_views
 from ..lake.sql_text import days_between, literal, one_of
-from ..lake.storage import Lake
+from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import DEVIATIONS, ENERGY, OPERATING_DEVIATIONS
 from ..lake.tables.inputs import EVENTS
+from ..lake.tables.maintenance import PEER_RANKS, REPAIRS
 from ..lake.tables.models import DATA_QUALITY, SCORES, SIMILARITY_VARIABLES
 from ..lake.tables.settings import TURBINE_SETTINGS
+from ..phrases import LATELY
 from ..planning.roster import KEY
 from ..stages.similarity import nearest
 from .energy import CURVE_DAYS
@@ -40,7 +42,15 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
     neighbours, estimator = nearest(lake, list(farms["farm_id"])), f"detector = {literal(BASELINE_DETECTOR)}"
     # Of the other detectors, a page shows the voters' levels and everyone's abnormal days.
     charted = f"{estimator} OR {one_of('detector', lake.settings.alarms.voters)} OR is_abnormal"
-    health, cases, quality = open_views(lake, "fleet_health", "cases", "model_quality")
+    health, cases, quality, similar, checks, tests = open_views(
+        lake, "fleet_health", "cases", "model_quality", "similar_cases", "inspections", "closest_tests"
+    )
+    repairs = lake.read(REPAIRS).where(logged)
+    unwarned = collect(
+        repairs.where("kind = 'failure' AND alarm_id IS NULL").select(*KEY, "component").distinct()
+    )
+    missed = [one_of(name, values.dropna()) for name, values in unwarned.items()]
+    since = days_between(farms["as_of"].min() - days * DAY - LATELY, None)
     return {
         "scores": lake.read(SCORES)
         .where(f"({daily}) AND score IS NOT NULL AND ({charted})")
@@ -71,6 +81,11 @@ def page_sources(lake: Lake, farms: pd.DataFrame, days: int) -> dict[str, DataFr
         "fleet_health": health,
         "cases": cases.where(lasting),
         "model_quality": quality.where(f"{estimator} OR status != 'trained'"),
+        "similar_cases": similar,
+        "inspections": checks,
+        "peer_ranks": lake.read(PEER_RANKS),
+        "repairs": repairs,
+        "closest_tests": tests.where(" AND ".join([*missed, since])),
         "similarity": neighbours,
         "similarity_variables": lake.read(SIMILARITY_VARIABLES).join(
             F.broadcast(neighbours.select(*KEY, "neighbour_id").distinct()),

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
 
 from ...udfs.core.channels import Glossary
+from .. import phrases
 from .folder import ASSETS, FLEET, INDEX, PAGES, page_name
 
 Record = dict[str, Any]
@@ -31,15 +31,6 @@ class Edition:
         return FLEET if self.is_backtest else INDEX
 
 
-def records(frame: pd.DataFrame) -> list[Record]:
-    """Return the rows with None for every kind of missing value."""
-    columns = list(frame.columns)
-    return [
-        {name: None if pd.isna(value) else value for name, value in zip(columns, row, strict=True)}
-        for row in frame.to_numpy(object)
-    ]
-
-
 def render(template: str, edition: Edition, **values: Any) -> Iterator[str]:
     """Yield a page piece by piece."""
     return _environment().get_template(template).generate(edition=edition, **values)
@@ -56,10 +47,6 @@ def copy_assets(folder: Path) -> None:
         (folder / ASSETS / source.name).write_bytes(source.read_bytes())
 
 
-def words(name: str | None) -> str:
-    return (name or "").replace("_", " ")
-
-
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -72,13 +59,12 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
-        "words": words,
+        "words": phrases.words,
         "day": lambda instant: instant and f"{instant:%Y-%m-%d}",
         "number": lambda value, form=",g": "–" if value is None else format(value, form).replace("-", "−"),
-        "money": lambda value, currency: f"{value:,.0f} {currency or ''}".rstrip().replace(
-            "-", "−", value < 0
-        ),
+        "money": lambda value, currency: phrases.money(value, currency).replace("-", "−", value < 0),
         "counted": lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
     }
     environment.globals |= {"page_name": page_name, "ASSETS": ASSETS, "PAGES": PAGES, "INDEX": INDEX}
+    environment.globals["phrases"] = phrases
     return environment

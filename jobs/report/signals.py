@@ -6,8 +6,9 @@ from ...udfs.alarms.constants import QUIET_RATIO
 from ...udfs.core.channels import Glossary
 from ...udfs.core.measures import COMPARED_AS, SHORTFALL, kind_of
 from ...udfs.core.turbine import DAY, WEEK
+from ..output import frame_records
 from .farm import TurbineRows
-from .rendering import Record, records
+from .rendering import Record
 
 _FEWEST_CHARTS, _MOST_CHARTS = 3, 8
 
@@ -26,7 +27,7 @@ def latest_week(turbine: TurbineRows) -> dict[str, Record]:
     scores = turbine.rows["scores"]
     recent = scores[scores["is_abnormal"].eq(True) & (scores["day"] > rows["day"].max() - WEEK * DAY)]
     flagged = recent.value_counts(["signal", "detector"]).loc[lambda days: days > WEEK // 2].index
-    ranked = records(latest.sort_values("ratio", ascending=False).reset_index())
+    ranked = frame_records(latest.sort_values("ratio", ascending=False).reset_index())
     return {
         row["signal"]: row | {"flagged_by": sorted(d for s, d in flagged if s == row["signal"])}
         for row in ranked

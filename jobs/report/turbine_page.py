@@ -10,7 +10,7 @@ from ...udfs.core.turbine import WEEK
 from .charts import history_chart, quality_chart, radar_chart
 from .energy import losses, losses_chart, power_curve_chart
 from .farm import Farm, TurbineRows
-from .rendering import Edition, Record, records, render
+from .rendering import Edition, Record, render
 from .signals import charted_signals, latest_week
 
 RECENT_DAYS = 30
@@ -32,7 +32,7 @@ def _page(turbine: TurbineRows, edition: Edition) -> tuple[Record, str]:
     behind = [row for name, row in week.items() if glossary[name].component in suspects - {None}]
     ranked = behind + [row for row in week.values() if row not in behind]
     listed = max(_LISTED_SIGNALS, len(behind))
-    models = records(turbine.rows["model_quality"].sort_values("detector"))
+    models = turbine.listed("model_quality", "detector")
     page = render(
         "turbine.html",
         edition,
@@ -79,7 +79,16 @@ def _set_aside(turbine: TurbineRows) -> list[Record]:
 def _entry(turbine: TurbineRows, lead: str | None, week: Mapping[str, Record]) -> Record:
     """The driver keeps one of these for each turbine, so it holds only what the fleet's page shows."""
     health = turbine.health
-    said = ("component", "severity", "days_open", "evidence", "fault_class", "confidence", "verdict")
+    said: tuple[str, ...] = (
+        "component",
+        "severity",
+        "days_open",
+        "evidence",
+        "fault_class",
+        "confidence",
+        "verdict",
+    )
+    said += ("value_at_stake", "currency")
     alarms = [{name: case[name] for name in said} for case in turbine.open_cases if case["kind"] == "alarm"]
     shown = (
         "rank",

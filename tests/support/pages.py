@@ -30,6 +30,7 @@ def farm_frames():
     story.log("C", "hydraulics", "failure", 80).silence([ODD], 126)
     records, judged = story.records(), story.judge(first=55)
     level = 50 + 2 * records.scores["turbine_id"].map(story.turbines.index)
+    ranks = story.measure({("C", GEARBOX[1]): 7}).judge(first=130).peer_ranks
     health = judged.turbine_health.query("day == day.max()")
     cases = judged.case_history.drop_duplicates("case_id", keep="last")
     cases = cases.assign(days_open=(cases["as_of"] - cases["raised_at"]).dt.days, as_of=NIGHT)
@@ -40,7 +41,27 @@ def farm_frames():
     )
     tss = pd.DataFrame({"variable": ["wind_speed", "power", "gearbox_oil_temp"], "tss": [0.9, 0.8, 0.7]})
     model = {"turbine_id": "A", "detector": "snapshot", "signal": None, "trained_at": None}
+    of_a = {
+        "turbine_id": "A",
+        **dict.fromkeys(["case_id", "alarm_id"], cases.query("turbine_id == 'A'")["case_id"].item()),
+    }
+    earlier = {
+        "rank": 1,
+        "raised_at": day(20),
+        "outcome": "failed",
+        "days_to_failure": 18,
+        "repair_verdict": "cured",
+    }
+    earlier |= dict.fromkeys(
+        ["earlier_farm_id", "earlier_turbine_id", "alike_in", "log_remark", "remark"], ODD
+    )
+    votes = judged.evidence.query("has_vote and turbine_id == 'C' and ratio.notna()")
     frames = {
+        "similar_cases": pd.DataFrame([of_a | earlier]),
+        "inspections": pd.DataFrame([of_a | {"step": 1, "title": ODD, "instruction": ODD}]),
+        "peer_ranks": ranks,
+        "repairs": judged.repairs,
+        "closest_tests": votes.assign(size=votes["drift"], threshold=votes["drift_limit"]),
         "fleet_health": health.assign(
             rank=[1, 3, 4, 2],
             as_of=NIGHT,
@@ -97,7 +118,11 @@ def write_backtest_report(frames, folder):
     """Write all three kinds of page."""
     edition, period = Edition(100, GLOSSARY, is_backtest=True), (day(55), NIGHT)
     alarms, failures = frames["cases"].rename(columns={"case_id": "alarm_id"}), frames["events"]
-    results = evaluate(alarms, failures, period, 300) | {"detector": "combined", "sensitivity": 1.0}
+    results = evaluate(alarms, failures, period, 300) | {
+        "detector": "combined",
+        "sensitivity": 1.0,
+        "currency": ODD,
+    }
     results |= {"first_night": period[0], "last_night": period[1], "turbine_years": 0.82}
     incidents, pages = match_incidents(alarms, failures, *period), farm_pages(frames, edition)
     entries = [entry for entry, _ in pages]

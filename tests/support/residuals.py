@@ -101,6 +101,16 @@ class Story:
         self.scores.loc[self.scores["n"] >= start, "novelty"] = novelty
         return self
 
+    def measure(self, always=None):
+        """Give the temperatures that peers are ranked by. `always` has K by turbine and signal, which the
+        models took for normal. Call it after `heat`."""
+        rows = self.scores
+        standing = [
+            (always or {}).get(key, 0) for key in zip(rows["turbine_id"], rows["signal"], strict=True)
+        ]
+        self.scores = rows.assign(actual=50 + 10 * rows["load"] + rows[LEVEL] + standing)
+        return self
+
     def silence(self, turbines, start, end=None):
         """The turbines send nothing."""
         self.silent |= {(t, n) for t in turbines for n in range(start, end or self.days)}

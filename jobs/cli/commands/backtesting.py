@@ -32,6 +32,7 @@ _SHOWN = [
     "false_alarms_per_turbine_year",
     "share_of_days_in_false_alarm",
     "value",
+    "currency",
 ]
 
 
@@ -70,13 +71,13 @@ def backtest(
     prices = read_costs(costs) if costs else None
     opened = connect_existing(lake, settings, is_small(lake))
     from ...backtest import backtest as replay
-    from ..output import frame_rows, write_csv, write_table
+    from ...output import frame_rows, write_csv, write_table
 
     result = replay(opened, start, end, farms or (), prices, inject=inject)
     if alarms:
         with alarms.open("w", encoding="utf-8", newline="") as out:
             write_csv(list(result.alarms.columns), frame_rows(result.alarms), out)
-    shown = result.results[_SHOWN if result.results["value"].notna().any() else _SHOWN[:-1]]
+    shown = result.results[_SHOWN if result.results["value"].notna().any() else _SHOWN[:-2]]
     write_table([name.replace("_", " ") for name in shown.columns], frame_rows(shown), sys.stdout)
     print("\n`combined` is the alarms. Each other row is one detector's own verdicts, uncorrected.")
     if result.faults is not None:

@@ -52,7 +52,7 @@ def configure(
     day = None if since is None else parse_night(since, "--from").date()
     from ...configuring import apply, propose
     from ...engines.choosing import engine_of
-    from ..output import printable, write_table
+    from ...output import printable, write_table
 
     # A lake that pulls all its data from `sources` begins with its settings.
     is_new = not may_exist(lake, given) and any(key == "sources" for _, key in wanted)
@@ -104,10 +104,10 @@ def settings(
     opened = open_engine(lake, given, engine)
     from ...configuring import stored_entries
     from ...lake.sql_text import literal
+    from ...output import write_table
     from ...settings.book import open_book
     from ...settings.files import as_file
     from ...settings.history import held_on
-    from ..output import write_table
 
     entries = stored_entries(opened)
     if farm is None:

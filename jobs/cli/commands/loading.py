@@ -28,7 +28,7 @@ def init(
     """Print a config for exports and logs, with its guesses marked, and say what will be watched."""
     settings = load_settings(config or (), overrides or ())
     from ....udfs.reading.drafting.draft import draft_config
-    from ..output import printable
+    from ...output import printable
 
     known = []
     if not events and may_exist(f"{lake}/scada", settings):
@@ -57,7 +57,7 @@ def ingest(
     """Load SCADA exports, or logs with --events. Loading the same data twice changes nothing."""
     settings = load_settings(config or (), overrides or ())
     from ... import ingest as loading
-    from ..output import printable
+    from ...output import printable
 
     loaded = loading.ingest(connect(lake, settings, short_lived=_is_small(files)), files, farm, events)
     for warning in loaded.warnings():

@@ -1,4 +1,4 @@
-"""The `sql`, `status` and `register` commands."""
+"""The `sql`, `status`, `explain` and `register` commands."""
 
 import logging
 import sys
@@ -46,7 +46,7 @@ def sql(
 ) -> None:
     """Query the lake, such as: rotorwatch sql "SELECT * FROM open_alarms"."""
     opened = open_engine(lake, load_settings(config or (), overrides or ()), engine, backtest)
-    from ..output import WRITERS
+    from ...output import WRITERS
 
     rows = opened.select(text, _TABLE_ROWS + 1 if form == Format.TABLE else None)
     if form == Format.TABLE and len(rows) > _TABLE_ROWS:
@@ -73,12 +73,37 @@ def status(
 ) -> None:
     """Print the turbines by rank, or all that is known of one."""
     opened = open_engine(lake, load_settings(config or (), overrides or ()), engine)
-    from ..status import print_ranking, print_turbine
+    from ..status import print_ranking
+    from ..turbine_status import print_turbine
 
     if turbine is None:
         print_ranking(opened, sys.stdout, farms or (), everything)
     else:
         print_turbine(opened, sys.stdout, turbine, farms or ())
+
+
+def explain(
+    turbine: Annotated[str, typer.Argument(help="A turbine's id.")],
+    component: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show every series of this one, such as `gearbox`.")
+    ] = None,
+    day: Annotated[
+        str | None, typer.Option(metavar="DATE", help="A UTC day of data. Unset: the latest judged.")
+    ] = None,
+    farm: Annotated[
+        str | None, typer.Option(metavar="ID", help="Its farm, if several have a turbine of that id.")
+    ] = None,
+    backtest: BacktestOption = None,
+    engine: EngineOption = EngineName.AUTO,
+    lake: LakeOption = DEFAULT_LAKE,
+    config: ConfigOption = None,
+    overrides: SetOption = None,
+) -> None:
+    """Say why a turbine did or did not alarm: each test against its threshold, and what held it back."""
+    opened = open_engine(lake, load_settings(config or (), overrides or ()), engine, backtest)
+    from ...explaining.reading import read_explanation
+
+    read_explanation(opened, turbine, component, day, [farm] if farm else []).write(sys.stdout)
 
 
 def register(

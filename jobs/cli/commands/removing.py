@@ -35,8 +35,8 @@ def remove(
 ) -> None:
     """Take back what was loaded, with the results and models that came from it. Shows it, and asks first."""
     settings = load_settings(config or (), overrides or ())
+    from ...output import printable
     from ...removal import Scope, plan_removal
-    from ..output import printable
 
     period = (
         None if text is None else parse_instant(text, name)

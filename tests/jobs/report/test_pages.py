@@ -114,3 +114,30 @@ def test_the_backtest_page_tells_warned_from_missed_and_false(frames, tmp_path):
     assert go.Figure(figures(page)[0]).layout.yaxis.ticktext == ("B generator", "C hydraulics", "A gearbox")
     for written in tmp_path.rglob("*.html"):
         assert '<b id="odd">' not in written.read_text("utf-8")
+
+
+def section(page, name):
+    return re.search(rf'(?s)<section class="card" id="{name}">(.*?)</section>', page)[1]
+
+
+def test_an_alarm_says_what_is_at_stake_what_to_inspect_and_what_happened_last_time(frames, pages):
+    for text in (
+        "80,000 EUR",
+        "a failure at 100,000 less a repair at 20,000",
+        "failed 18 days after its alarm",
+    ):
+        assert text in pages["A"] and text not in pages["B"]
+    assert "manual comes first" in pages["A"]
+    assert "80,000 EUR at stake" in "".join(ranking([entry for entry, _ in farm_pages(frames, EDITION)]))
+
+
+def test_a_repair_has_its_verdict_and_an_unwarned_failure_its_nearest_test(pages):
+    cured, unwarned = (section(pages[name], "repairs") for name in "BC")
+    assert '"badge cured"' in cured and "rotorwatch explain" not in cured
+    assert re.search(r"no alarm came before it; \w+ of hydraulic_oil_temp.* reached \d+% of", unwarned)
+    assert "--component hydraulics --day 2024-03-20 C" in unwarned
+
+
+def test_an_outlier_heads_its_turbines_ranks(pages):
+    first = section(pages["C"], "peers").split("<tr>")[2]
+    assert "outlier" in first and "1 of 4" in first and "outlier" not in section(pages["B"], "peers")

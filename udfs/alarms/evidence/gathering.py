@@ -57,6 +57,7 @@ class Evidence(Grid):
         self.scores = {str(name): rows for name, rows in scores[scores["score"].notna()].groupby("detector")}
         # Each is (1 + days, turbines): the anchor, which passes through the same views, and then the days.
         self._found: dict[Series, FloatArray] = {}
+        self._unvoted: dict[int, FloatArray] = {}
         self.temperatures = [s for s in self._signals(c.BASELINE_DETECTOR) if glossary[s].is_temperature]
         self._add_estimates()
         for detector in list(c.CALIBRATED_COLUMNS)[1:] if settings.calibrated else ():
@@ -85,6 +86,18 @@ class Evidence(Grid):
     @cached_property
     def peers(self) -> Peers:
         return Peers(self)
+
+    def of_suspect(self, place: int, turbine: int) -> FloatArray:
+        """Return a shared series' days for a turbine that is known to have had a fault.
+
+        It has no vote on the neighbours' part, or one faulty neighbour in a small farm would outvote the rest.
+        """
+        if place not in self._unvoted:
+            detector, signal, measure, _ = self.series[place]
+            cube = self._by_present_models(detector, measure, [signal])
+            self._unvoted[place] = (cube - self._shared(cube, [signal], own_votes=False))[1:, :, 0]
+        days = self._unvoted[place][:, turbine]
+        return np.where(np.isnan(days), self.values[:, turbine, place], days)
 
     def lost_to(self, alarm: Case) -> FloatArray:
         """Return the energy that belongs to an alarm on each day (MWh), were it open.
@@ -192,7 +205,7 @@ class Evidence(Grid):
         self._unmuted(cube[1:], signals)
         return cube
 
-    def _shared(self, cube: FloatArray, signals: Sequence[str]) -> FloatArray:
+    def _shared(self, cube: FloatArray, signals: Sequence[str], own_votes: bool = True) -> FloatArray:
         """Return the neighbours' common part. A repaired one speaks only on its model's side of that."""
         witnesses, components = cube.copy(), np.array([self.glossary[name].component for name in signals])
         for event in self.events:
@@ -202,7 +215,7 @@ class Evidence(Grid):
                 days = self.days <= event.started_at if is_learned else self.days + DAY > event.started_at
                 repaired = (components == event.component) | pd.isna(event.component)
                 witnesses[1:, turbine][np.ix_(days, repaired)] = np.nan
-        return common_part(cube, self.of_neighbours(witnesses))
+        return common_part(cube * own_votes, self.of_neighbours(witnesses))
 
     def _add_estimates(self) -> None:
         names = self.temperatures

@@ -37,6 +37,8 @@ class Repairs:
         for job in reversed(jobs):
             if kept := settled.get(job.key):
                 job = replace(kept, kind=job.kind, remark=job.remark)
+            elif night.evidence.day_of(job.ended_at) < night.window.start:
+                continue  # its days and its alarm are no longer read
             else:
                 judge_repair(night, job, _earlier_case(job, cases), following.get(job.part))
             following[job.part] = job.started_at

@@ -32,7 +32,8 @@ def value_at_stake(night: Night, alarm: Case) -> None:
         None if price is None or mwh is None else round(price * mwh)
         for mwh in (alarm.extra_stop_mwh, alarm.running_loss_mwh)
     )
-    parts = costs and costs.replacement - costs.repair, alarm.extra_stop_value, alarm.running_loss_value
+    saved = costs.replacement - costs.repair if costs else None
+    parts = saved, alarm.extra_stop_value, alarm.running_loss_value
     known, rate = [part for part in parts if part is not None], costing.energy.euros_per_unit
     # An alarm with no costs, and no loss that can be seen, is of unknown worth and not of none.
     alarm.value_at_stake = sum(known) if costs or any(known) else None

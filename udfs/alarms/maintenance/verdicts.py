@@ -84,6 +84,13 @@ class _Days(NamedTuple):
     before: IntArray
     after: IntArray
 
+    def of(self, values: FloatArray) -> "_Days":
+        """Return the days that judge a series. One that needs wind may take longer to be scored at all."""
+        is_scored = np.isfinite(values)
+        needed = np.searchsorted(is_scored[self.after].cumsum(), c.JUMP_DAYS) + 1
+        before = self.before[is_scored[self.before]][-c.SETTLING_DAYS :]
+        return self._replace(before=before, after=self.after[: max(c.DRIFT_DAYS, needed)])
+
 
 def judge_repair(night: Night, job: Repair, earlier: Case | None, following: pd.Timestamp | None) -> None:
     """Fill in a job's figures as this night sees them. `following` is when the part's next job began."""
@@ -95,42 +102,54 @@ def judge_repair(night: Night, job: Repair, earlier: Case | None, following: pd.
         why = "no signal of it was scored before" if job.component else "it names no component"
         job.evidence = f"cannot be judged: {why}"
         return
-    series, values = farm.series[place], _deviations(night, job, days, place)
+    series, values = farm.series[place], night.reference.values[:, days.turbine, place]
+    if farm.series.is_shared[place]:
+        values = farm.of_suspect(place, days.turbine)[: len(values)]
+    days = days.of(values := _deviations(night, job, days, place, values))
+    if series.signal == measures.DERATING:
+        # Its hours stay as many when the ceiling is raised, so each counts by its depth against those before.
+        depth = 1 - farm.holds.level[: len(values), days.turbine]
+        values = values * np.nan_to_num(depth / robust.median(depth[days.before]), nan=1)
     job.signal, job.unit, job.days_after = series.signal, farm.unit_of(series), len(days.after)
     job.threshold = _rounded(night.settled_limit[days.turbine, place])
     job.deviation_before, job.deviation_after = (_rounded(robust.mean(values[d])) for d in days[2:])
     job.peers_before, job.peers_after = _against_peers(night, series.signal, days)
-    figures, against = (job.deviation_before, job.deviation_after, job.threshold), "expected"
+    figures, against = (job.deviation_before, job.deviation_after, job.threshold), "over expected"
     if earlier and earlier.is_standing and job.peers_before is not None:
         # The model took this fault for normal.
         floor = c.OUTLIER_FLOORS[measures.kind_of(series.signal) or "temperature"]
-        figures, against = (job.peers_before, job.peers_after, floor), "its peers"
+        figures, against = (job.peers_before, job.peers_after, floor), "over its peers"
     elif series.view == "siblings":
-        against = "its sibling sensors"
+        against = "over its sibling sensors"
+    elif measures.kind_of(series.signal):
+        against = "over its normal"
     when = {c.HIGH_LOAD: " at high load", c.PEAK: " in bursts"}.get(series.measure, "")
-    label = farm.glossary[series.signal].label
-    _conclude(job, figures, f"{label} against {against}{when}", series.kind.two_sided, following is not None)
-    if job.component == "rotor" and job.verdict not in (None, TOO_EARLY):
+    is_seen = np.isfinite(values[days.after]).sum() >= c.JUMP_DAYS and len(days.after) >= c.SETTLING_DAYS
+    job.is_final = following is not None or len(days.after) >= (c.DRIFT_DAYS if is_seen else c.TREND_DAYS)
+    unit = f" {job.unit}".replace(" %", "%").replace(" °", "°")
+    before, after, threshold = (figure or 0 for figure in figures)
+    text = f"{farm.glossary[series.signal].label} was {before:+z.1f}{unit} {against}{when} before"
+    if not is_seen or figures[1] is None:
+        job.verdict = None if job.is_final else TOO_EARLY
+        job.evidence = f"{_why_unjudged(job, following)}: {text}"
+        return
+    was, now = (abs(size) if series.kind.two_sided else size for size in (before, after))
+    job.verdict = verdict_of(was, now, threshold or np.inf)
+    said = _SAID[job.verdict] + " so far" * (not job.is_final) if job.verdict else "no fault showed"
+    job.evidence = (
+        f"{said}: {text}, and {after:+z.1f}{unit} in {job.days_after} producing days after, "
+        f"with a threshold of {threshold:.1f}{unit}"
+    )
+    if job.component == "rotor" and job.verdict:
         _add_energy(night, job, days)
 
 
-def _conclude(
-    job: Repair, figures: tuple[float | None, ...], what: str, is_two_sided: bool, is_cut_short: bool
-) -> None:
-    (before, after, threshold), days = figures, job.days_after or 0
-    unit = f" {job.unit}".replace(" %", "%").replace(" °", "°")
-    job.is_final = is_cut_short or days >= c.DRIFT_DAYS
-    text = f"{what} was {before:+z.1f}{unit} before, with a threshold of {threshold:.1f}{unit}"
-    if days < c.SETTLING_DAYS or after is None:
-        job.verdict = None if job.is_final else TOO_EARLY
-        wait = f"too early to judge, with {days} of {c.SETTLING_DAYS} producing days"
-        why = "other work followed too soon" if is_cut_short else "it has no score since"
-        job.evidence = f"{f'cannot be judged, as {why}' if job.is_final else wait}: {text}"
-        return
-    sizes = [abs(size or 0) if is_two_sided else size or 0 for size in (before, after)]
-    job.verdict = verdict_of(*sizes, threshold or np.inf)
-    said = _SAID[job.verdict] + " so far" * (not job.is_final) if job.verdict else "no fault showed"
-    job.evidence = f"{said}: {text}, and {after:+z.1f}{unit} in {days} producing days after"
+def _why_unjudged(job: Repair, following: pd.Timestamp | None) -> str:
+    if job.is_final:
+        return f"cannot be judged, as {'other work followed too soon' if following else 'it was not scored since'}"
+    if (job.days_after or 0) < c.SETTLING_DAYS:
+        return f"too early to judge, with {job.days_after} of {c.SETTLING_DAYS} producing days"
+    return "too early to judge, as too few days have had the wind that shows it"
 
 
 def _days(night: Night, job: Repair, earlier: Case | None, following: pd.Timestamp | None) -> _Days:
@@ -141,15 +160,14 @@ def _days(night: Night, job: Repair, earlier: Case | None, following: pd.Timesta
     onset = start - c.CREEP_DAYS
     if earlier and earlier.began_at and not earlier.is_standing:
         onset = min(farm.day_of(earlier.began_at), start - 1)
-    before = producing[(producing >= onset) & (producing < start)][-c.SETTLING_DAYS :]
-    after = producing[(producing > farm.day_of(job.ended_at)) & (producing < end)][: c.DRIFT_DAYS]
+    before = producing[(producing >= onset) & (producing < start)]
+    after = producing[(producing > farm.day_of(job.ended_at)) & (producing < end)][: c.TREND_DAYS]
     return _Days(turbine, onset, before, after)
 
 
-def _deviations(night: Night, job: Repair, days: _Days, place: int) -> FloatArray:
+def _deviations(night: Night, job: Repair, days: _Days, place: int, values: FloatArray) -> FloatArray:
     """Return a series' days less the median of its healthy ones before the fault, since its last renewal."""
     reference, farm = night.reference, night.evidence
-    values = reference.values[:, days.turbine, place].astype(float)
     healthy = np.flatnonzero(reference.healthy[: max(days.onset, 0), days.turbine, place])
     healthy = healthy[np.isfinite(values[healthy])]
     renewed = [
@@ -157,7 +175,7 @@ def _deviations(night: Night, job: Repair, days: _Days, place: int) -> FloatArra
     ]
     if len(latest := healthy[healthy >= farm.day_of(max(renewed, default=farm.days[0]))]) >= c.LEARNING_DAYS:
         healthy = latest
-    return values - (np.median(values[healthy]) if len(healthy) >= c.LEARNING_DAYS else 0)
+    return values.astype(float) - (np.median(values[healthy]) if len(healthy) >= c.LEARNING_DAYS else 0)
 
 
 def _telling_series(night: Night, job: Repair, days: _Days, earlier: Case | None) -> int | None:
@@ -165,11 +183,8 @@ def _telling_series(night: Night, job: Repair, days: _Days, earlier: Case | None
     series, limits, best = night.series, night.settled_limit[days.turbine], {}
     tested = (series.components == job.component) & series.votes & ~series.is_fixed & np.isfinite(limits)
     for place in np.flatnonzero(tested).tolist():
-        values = _deviations(night, job, days, place)
-        before, scored = (
-            values[days.before][np.isfinite(values[days.before])],
-            np.isfinite(values[days.after]),
-        )
+        values = _deviations(night, job, days, place, night.reference.values[:, days.turbine, place])
+        before, after = values[days.of(values).before], days.after[: c.DRIFT_DAYS]
         if not len(before):
             continue
         size = abs(before.mean()) if series.is_two_sided[place] else before.mean()
@@ -179,7 +194,7 @@ def _telling_series(night: Night, job: Repair, days: _Days, earlier: Case | None
             and (shows or earlier.is_standing)
             and series.signals[place] == earlier.signal,
             shows,
-            len(days.after) < c.SETTLING_DAYS or scored.sum() >= c.JUMP_DAYS,
+            len(after) < c.SETTLING_DAYS or np.isfinite(values[after]).sum() >= c.JUMP_DAYS,
             # A sound new part may well sit differently beside its siblings.
             not series.is_contrast[place] and not series.is_second_opinion[place],
             size / np.hypot(limits[place], c.CLEAR_SCATTERS * before.std()) * min(len(before), c.JUMP_DAYS),
@@ -207,7 +222,7 @@ def _add_energy(night: Night, job: Repair, days: _Days) -> None:
 
     The 95% interval is a ratio estimate's, and includes how a day's wind changes the share that it loses.
     """
-    losses, last = night.evidence.losses, int(days.before[-1])
+    losses, last = night.evidence.losses, night.evidence.day_of(job.started_at) - 1
     spells = np.arange(max(days.onset, last + 1 - c.CREEP_DAYS, night.window.start), last + 1), days.after
     lost, made = losses.running_loss[:, days.turbine], losses.produced[:, days.turbine]
     before, after = (spell[(made[spell] > 0) & np.isfinite(lost[spell])] for spell in spells)

@@ -57,8 +57,8 @@ class Losses:
         if np.isfinite(own[days]).any():
             daily, earlier = np.nan_to_num(own[days]), 0 if is_covered else case.lost_mwh or 0
             prices, currency = self._prices.in_one_currency(days, turbine)
-            is_valued = not is_covered and case.lost_value is not None and case.currency in (None, currency)
-            value = (case.lost_value if is_valued else earlier * prices[-1]) + daily @ prices
+            so_far = None if is_covered or case.currency not in (None, currency) else case.lost_value
+            value = (earlier * prices[-1] if so_far is None else so_far) + daily @ prices
             case.lost_mwh = round(earlier + float(daily.sum()), 3)
             case.lost_value, case.currency = (
                 (None, None) if np.isnan(value) else (round(float(value), 2), currency)

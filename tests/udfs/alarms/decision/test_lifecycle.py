@@ -85,9 +85,9 @@ def test_creep_that_each_retraining_absorbs_is_found_against_the_first_model():
     assert last.deviation == pytest.approx(12, abs=1)
 
 
-def test_a_logged_repair_clears_the_alarm_and_its_step_is_the_new_normal():
-    story = Story().heat("A", GEARBOX, 8, 120, 141).log("A", "gearbox", "repair", 140.5)
-    assert story.heat("A", GEARBOX, 7, 141).cases() == [("alarm", "A", "gearbox", 122, 141, "logged_event")]
+def test_a_logged_repair_clears_the_alarm_and_a_small_step_is_the_new_normal():
+    story = Story().heat("A", GEARBOX, 20, 120, 141).log("A", "gearbox", "repair", 140.5)
+    assert story.heat("A", GEARBOX, 4, 141).cases() == [("alarm", "A", "gearbox", 121, 141, "logged_event")]
 
 
 def test_a_repair_that_leaves_the_component_far_hotter_has_not_cured_it():

@@ -1,4 +1,4 @@
-"""Printing results as a table, CSV or JSON."""
+"""Printing results as a table, CSV, JSON or a list of facts."""
 
 import csv
 import io
@@ -45,6 +45,15 @@ def frame_rows(frame: pd.DataFrame) -> Rows:
     return frame.astype(object).where(frame.notna(), None).itertuples(index=False)
 
 
+def frame_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return the rows with None for every kind of missing value."""
+    columns = list(frame.columns)
+    return [
+        {name: None if pd.isna(value) else value for name, value in zip(columns, row, strict=True)}
+        for row in frame.to_numpy(object)
+    ]
+
+
 def write_json(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
     out.write("[")
     for position, row in enumerate(rows):
@@ -78,6 +87,14 @@ def write_table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
     for row in rows:
         table.add_row(*(Text(printable(value)) for value in row))
     Console(file=out, width=None if out.isatty() else 240).print(table)
+
+
+def write_facts(title: str, facts: dict[str, Any], out: TextIO) -> None:
+    """Print each fact that there is beside its label. A list gets a line for each item."""
+    print(printable(title), file=out)
+    for label, fact in facts.items():
+        for number, line in enumerate(filter(None, fact if isinstance(fact, list) else [fact])):
+            print(f"  {'' if number else label:<13}{' '.join(printable(line).split())}", file=out)
 
 
 def printable(value: Any) -> str:

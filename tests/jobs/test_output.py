@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from rotorwatch.jobs.cli.output import write_csv, write_json, write_table
+from rotorwatch.jobs.output import write_csv, write_json, write_table
 
 
 def written(writer, columns, rows):
