@@ -2,7 +2,7 @@
 
 python benchmarks/maintenance.py [repairs] [real_repairs] [outliers]
 
-Only the detectors that vote are run. `real_repairs` and `outliers` use EDP's own log.
+Only the detectors that vote are run. `real_repairs` reads the runs that `detection.py backtests` leaves.
 """
 
 import os
@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from measuring import in_parallel, print_table, run_parts
-from public_runs import EDP, OTHER, OTHER_WINTER, Run
+from public_runs import EDP, OTHER, OTHER_WINTER, Run, finished
 from real_data import EDP_YEAR, OTHER_YEAR, utc
 
 from rotorwatch import frames
@@ -77,8 +77,10 @@ def _records(rows: pd.DataFrame) -> list[dict]:
     return rows[["turbine_id", "component", "kind", "started_at"]].to_dict("records")
 
 
-def _backtest(run: Run, signals: pd.DataFrame, events: pd.DataFrame | None) -> frames.FarmBacktest:
-    overrides = [VOTERS, f"training.seed={run.seed}"]
+def _backtest(
+    run: Run, signals: pd.DataFrame, events: pd.DataFrame | None, *more: str
+) -> frames.FarmBacktest:
+    overrides = [VOTERS, f"training.seed={run.seed}", *more]
     return frames.backtest(signals, run.start, run.end, events, config=run.farm, overrides=overrides)
 
 
@@ -125,38 +127,32 @@ def report(rows: pd.DataFrame) -> None:
     print(f"Reported over true, quartiles: {ratio.quantile([0.25, 0.5, 0.75]).round(2).tolist()}")
 
 
-def _real(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    run = Run("year", EDP, seed, utc("2016-03-01"), utc(EDP_YEAR[1]))
-    result = _backtest(run, *run.inputs())
-    return result.repairs.assign(seed=seed), result.alarms.dropna(subset="earlier_alarm_id").assign(seed=seed)
-
-
 def real_repairs() -> None:
-    judged, alarms = (pd.concat(parts) for parts in zip(*in_parallel(_real, SEEDS[:4]), strict=True))
+    runs = list(finished("year", EDP))
+    judged, alarms = (
+        pd.concat(getattr(result, name).assign(seed=run.seed) for run, result in runs)
+        for name in ("repairs", "alarms")
+    )
     job = ["turbine_id", "component", "started_at"]
+    verdicts = judged.fillna({"verdict": "none"}).pivot(index=job, columns="seed", values="verdict")
+    print_table("Verdicts, by seed", verdicts)
+    shown = ["remark", "evidence", "peers_before", "peers_after"]
+    print_table("The first seed", judged[judged["seed"] == runs[0][0].seed].set_index(job)[shown])
+    again = alarms.dropna(subset="earlier_alarm_id").set_index("seed")
     print_table(
-        "Verdicts, by seed",
-        judged.fillna({"verdict": "none"}).pivot(index=job, columns="seed", values="verdict"),
-    )
-    print_table(
-        "The first seed",
-        judged[judged["seed"] == SEEDS[0]].set_index(job)[
-            ["remark", "evidence", "peers_before", "peers_after"]
-        ],
-    )
-    print_table(
-        "Alarms that name an earlier one", alarms.set_index("seed")[[*job[:2], "raised_at", "repaired_at"]]
+        "Alarms that name an earlier one", again[[*job[:2], "repaired_at", "raised_at", "cleared_at"]]
     )
 
 
 def _ranks(trial: tuple[str, str, str | None]) -> pd.DataFrame:
-    """Return the ranks on a night. No training seed enters them, so a week's backtest is enough."""
+    """Return the ranks on a night. They are of what was measured, so the models need not be good."""
     farm, night, heated = trial
-    run = Run("winter", farm, 1, utc(night) - 7 * DAY, utc(night))
+    run = Run("winter", farm, 1, utc(night) - DAY, utc(night))
     signals, events = run.inputs()
     gearbox = [name for name in signals if name.startswith("gearbox") and name.endswith("_temp")]
     signals.loc[signals["turbine_id"] == heated, gearbox] += HEAT
-    return _backtest(run, signals, events).peer_ranks.assign(farm=farm, night=night, heated=heated)
+    ranks = _backtest(run, signals, events, "csem.updates=10", "csem.hidden=4").peer_ranks
+    return ranks.assign(farm=farm, night=night, heated=heated)
 
 
 def outliers() -> None:

@@ -41,6 +41,7 @@ class Case:
     pattern: str | None = None
     earlier_alarm_id: str | None = None
     repaired_at: pd.Timestamp | None = None
+    uncured_signal: str | None = None
     value_at_stake: float | None = None
     failure_cost: float | None = None
     repair_cost: float | None = None

@@ -44,6 +44,7 @@ _OUTLOOK: tuple[Column, ...] = (
     ("pattern", "string", "The fault in `fault_catalogue` that its evidence is most like."),
     ("earlier_alarm_id", "string", "If it follows a repair that did not cure: the alarm that was repaired."),
     ("repaired_at", "timestamp", "When that repair began."),
+    ("uncured_signal", "string", "The signal that it did not cure, which keeps its normal from before."),
     (
         "value_at_stake",
         "double",

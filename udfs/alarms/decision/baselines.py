@@ -96,19 +96,28 @@ def logged(evidence: Evidence, night: pd.Timestamp) -> list[Logged]:
 def renewals(evidence: Evidence, window: slice, cases: Sequence[Case]) -> list[Baseline]:
     """Return the baselines that repairs and cases had set by the window's end, the oldest first.
 
-    Stored rows stand for the cases that are no longer read. A repair that did not cure sets none.
+    Stored rows stand for the cases that are no longer read.
     """
     known, night = {case.case_id for case in cases}, evidence.days[window.stop - 1] + DAY
     stored = [Baseline(**row) for row in evidence.baselines if row["reason"] != "first_data"]
     older = [row for row in stored if row.case_id and row.case_id not in known and row.set_at < night]
-    uncured = [(case.part, case.repaired_at, case.began_at) for case in cases if case.earlier_alarm_id]
     repairs = (
-        row
-        for row in _repairs(evidence, window, stored)
-        if not any(row.scope[:2] == part and first < row.since <= last for part, first, last in uncured)
+        left for row in _repairs(evidence, window, stored) for left in _less_uncured(evidence, row, cases)
     )
     rows = {*older, *repairs, *filter(None, map(_set_by, cases))}
     return sorted(rows, key=lambda row: (row.since, row.reason, str(row.scope)))
+
+
+def _less_uncured(evidence: Evidence, repair: Baseline, cases: Sequence[Case]) -> list[Baseline]:
+    """A signal that a repair did not cure keeps its normal. The work may still have moved the others."""
+    uncured = {
+        case.uncured_signal
+        for case in cases
+        if case.part == repair.scope[:2] and case.repaired_at and case.began_at
+        if case.repaired_at < repair.since <= case.began_at
+    }
+    signals = dict.fromkeys(evidence.series.signals[repair.scope.cells(evidence)[1]])
+    return [repair._replace(signal=name) for name in signals if name not in uncured] if uncured else [repair]
 
 
 def _set_by(case: Case) -> Baseline | None:

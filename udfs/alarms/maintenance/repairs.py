@@ -71,6 +71,7 @@ class Repairs:
                 is_the_same = row.verdict in UNCURED or case.signal == earlier.signal
                 if is_the_same and not (case.earlier_alarm_id or case.cleared_at):
                     case.earlier_alarm_id, case.repaired_at = earlier.case_id, row.started_at
+                    case.uncured_signal = row.signal if row.verdict in UNCURED else case.signal
                     case.began_at = min(row.ended_at.floor("D") + DAY, case.raised_at)
                     named.append(case)
         return named

@@ -56,9 +56,9 @@ class Repair:
 
     @property
     def calls_for_an_alarm(self) -> bool:
-        """Whether it is uncured for certain: by all its days, or by more than an alarm needs."""
-        is_large = abs(self.deviation_after or 0) > (self.threshold or np.inf)
-        return self.verdict in UNCURED and (self.is_final or is_large)
+        """Whether what it has left is more than any alarm needs. The mean of fewer days strays further."""
+        wider = max(c.DRIFT_DAYS / (self.days_after or 1), 1) ** c.WANDER
+        return self.verdict in UNCURED and abs(self.deviation_after or 0) > wider * (self.threshold or np.inf)
 
 
 def verdict_of(before: float, after: float, threshold: float) -> str | None:
@@ -115,7 +115,8 @@ def judge_repair(night: Night, job: Repair, earlier: Case | None, following: pd.
     job.deviation_before, job.deviation_after = (_rounded(robust.mean(values[d])) for d in days[2:])
     job.peers_before, job.peers_after = _against_peers(night, series.signal, days)
     figures, against = (job.deviation_before, job.deviation_after, job.threshold), "over expected"
-    if earlier and earlier.is_standing and job.peers_before is not None:
+    is_unseen = abs(job.deviation_before or 0) <= c.QUIET_RATIO * (job.threshold or 0)
+    if earlier and earlier.is_standing and is_unseen and job.peers_before is not None:
         # The model took this fault for normal.
         floor = c.OUTLIER_FLOORS[measures.kind_of(series.signal) or "temperature"]
         figures, against = (job.peers_before, job.peers_after, floor), "over its peers"
@@ -170,9 +171,8 @@ def _deviations(night: Night, job: Repair, days: _Days, place: int, values: Floa
     reference, farm = night.reference, night.evidence
     healthy = np.flatnonzero(reference.healthy[: max(days.onset, 0), days.turbine, place])
     healthy = healthy[np.isfinite(values[healthy])]
-    renewed = [
-        row.since for row in night.renewals if row.scope[:2] == job.part and row.since <= job.started_at
-    ]
+    scopes = (*job.part, None), (*job.part, farm.series.signals[place])
+    renewed = [row.since for row in night.renewals if row.scope in scopes and row.since <= job.started_at]
     if len(latest := healthy[healthy >= farm.day_of(max(renewed, default=farm.days[0]))]) >= c.LEARNING_DAYS:
         healthy = latest
     return values.astype(float) - (np.median(values[healthy]) if len(healthy) >= c.LEARNING_DAYS else 0)
@@ -190,13 +190,13 @@ def _telling_series(night: Night, job: Repair, days: _Days, earlier: Case | None
         size = abs(before.mean()) if series.is_two_sided[place] else before.mean()
         shows = size > c.QUIET_RATIO * limits[place]
         best[place] = (
-            earlier is not None
-            and (shows or earlier.is_standing)
-            and series.signals[place] == earlier.signal,
             shows,
+            earlier is not None
+            and (shows != earlier.is_standing)
+            and series.signals[place] == earlier.signal,
             len(after) < c.SETTLING_DAYS or np.isfinite(values[after]).sum() >= c.JUMP_DAYS,
             # A sound new part may well sit differently beside its siblings.
-            not series.is_contrast[place] and not series.is_second_opinion[place],
+            series[place].view != "siblings" and not series.is_second_opinion[place],
             size / np.hypot(limits[place], c.CLEAR_SCATTERS * before.std()) * min(len(before), c.JUMP_DAYS),
         )
     return max(best, key=best.__getitem__, default=None)

@@ -1,7 +1,5 @@
 """Who has always been worst: what a turbine's own model took for normal."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,18 +83,13 @@ def test_power_stops_and_imbalance_are_ranked_too():
     assert result.alarms.empty
 
 
-@cache
-def real_signals(name):
-    return frames.read_signals(SHARED / "data" / name / "signals.parquet", config=name)
-
-
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "heated"), [("edp", "T01"), ("la_haute_borne", "R80721")])
 def test_on_a_real_farm_six_kelvin_from_the_first_row_is_marked_and_little_else(name, heated):
-    signals = real_signals(name)
-    night = signals["ts"].min().floor("D") + pd.Timedelta(days=100)
-    signals = signals[signals["ts"] < night].copy()
+    signals = frames.read_signals(SHARED / "data" / name / "signals.parquet", config=name)
+    night = signals["ts"].max().floor("D")
+    signals = signals[signals["ts"] > night - pd.Timedelta(days=150)].copy()
     gearbox = list(signals.filter(regex="^gearbox.*_temp$"))
     signals.loc[signals["turbine_id"] == heated, gearbox] += 6
     # A rank uses what was measured, so the models need not be good.

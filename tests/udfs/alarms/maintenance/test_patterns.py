@@ -44,4 +44,7 @@ def test_a_users_catalogue_replaces_the_shipped_one(tmp_path):
     )
     catalogue = load_settings([str(tmp_path / "ours.yaml")]).catalogue
     story = Story(days=130).heat("A", GEARBOX, 9, 115).heat("B", WINDINGS, 9, 115)
-    assert [case.pattern for case in story.judged_cases(128, catalogue=catalogue)] == ["ours", None]
+    assert {c.turbine_id: c.pattern for c in story.judged_cases(128, catalogue=catalogue)} == {
+        "A": "ours",
+        "B": None,
+    }

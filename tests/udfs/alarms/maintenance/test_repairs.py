@@ -18,7 +18,7 @@ def repaired(left, component="gearbox", **options):
     return story.log("A", component, "repair", 140.5)
 
 
-@pytest.mark.parametrize(("left", "verdict"), zip([0, 5, 10, 16], ORDER, strict=True))
+@pytest.mark.parametrize(("left", "verdict"), list(zip([0, 5, 10, 16], ORDER, strict=True)))
 def test_the_verdict_says_how_much_is_left_and_all_but_a_cure_alarm_again(left, verdict):
     judged = repaired(left).measure().judge(115)
     (repair,), (first, *later) = judged.repairs.itertuples(), judged.cases
@@ -28,7 +28,8 @@ def test_the_verdict_says_how_much_is_left_and_all_but_a_cure_alarm_again(left, 
     assert (repair.alarm_id, first.clear_reason) == (first.case_id, "logged_event")
     assert [(c.earlier_alarm_id, c.cleared_at) for c in later] == [(first.case_id, None)] * bool(left)
     assert all(first.case_id in case.evidence and number(case.raised_at) <= 148 for case in later)
-    assert ("repair" in set(judged.baselines["reason"])) == (not left)
+    renewed = judged.baselines.query("reason == 'repair'")["signal"]
+    assert set(renewed) == ({*GEARBOX} - {repair.signal} if left else {None})
 
 
 def test_a_line_in_the_log_lowers_no_risk_until_days_of_data_have_followed():
@@ -37,6 +38,18 @@ def test_a_line_in_the_log_lowers_no_risk_until_days_of_data_have_followed():
     assert list(health["status"][day(139) : day(147)]) == ["alarm", *["watch"] * 7, "healthy"]
     assert health["risk"][day(140) : day(146)].min() > 2 and "too early" in health.at[day(141), "reason"]
     assert list(judged.repairs.loc[0, ["verdict", "is_final"]]) == ["cured", False]
+
+
+def test_what_is_left_raises_no_alarm_where_it_would_raise_none_on_any_turbine():
+    story = Story(days=165).heat("A", GEARBOX, 3, 115, 141).heat("A", GEARBOX, 1.2, 141)
+    judged = story.log("A", "gearbox", "repair", 140.5).judge(115)
+    assert list(judged.repairs["verdict"]) == ["partly"] and len(judged.cases) == 1
+
+
+def test_the_alarm_of_an_uncured_signal_ends_with_it_whatever_the_work_did_to_the_others():
+    story = Story(days=200).heat("A", GEARBOX[:1], 10, 120, 165).heat("A", GEARBOX[1:], 4, 141)
+    _, again = story.log("A", "gearbox", "repair", 140.5).judged_cases(115)
+    assert (again.uncured_signal, again.clear_reason) == (GEARBOX[0], "recovered")
 
 
 def test_days_without_production_bring_no_verdict():

@@ -42,12 +42,12 @@ def test_costs_that_cannot_be_meant_are_refused(given, message):
 
 
 def test_of_alarms_that_are_as_urgent_the_dearer_comes_first_whatever_its_kelvin_and_currency():
-    story = Story("ABCDEF", days=130).heat("A", HYDRAULICS, 5, 115).heat("BC", GEARBOX, 4, 115)
+    story = Story("ABCDEF", days=145).heat("A", HYDRAULICS, 3, 115).heat("BC", GEARBOX, 2.5, 115)
     yen = Costing(
         {"gearbox": RepairCosts(replacement=5e6, repair=0, inspection=0)},
         EnergySettings(currency="JPY", exchange_rate=0.006),
     )
-    health = story.judge(130, machines={"B": Machine(1.0, 0.5, {}, costing=yen)}).turbine_health
+    health = story.judge(145, machines={"B": Machine(1.0, 0.5, {}, costing=yen)}).turbine_health
     first = health.sort_values("rank").head(3)
     assert set(first["severity"]) == {"warning"}
     assert first[["turbine_id", "value_at_stake", "value_eur"]].to_numpy().tolist() == [
@@ -92,6 +92,9 @@ def test_a_heat_alarm_is_worth_the_sum_of_its_parts_and_is_not_charged_with_ever
 
 
 def test_the_stops_of_a_day_with_the_components_status_code_belong_to_its_alarm(hot):
-    alarm, energy = hot(operation.log("note", [68.5, 69.5], component="gearbox", code="oil hot"))
+    usual = operation.log("note", range(75), component="yaw", code="untwisting")
+    alarm, energy = hot(
+        pd.concat([usual, operation.log("note", [68.5, 69.5], component="gearbox", code="hot")])
+    )
     stops = energy["stop_mwh"][energy["day"].between(day(68), day(69))].sum()
     assert alarm["lost_mwh"] == pytest.approx(stops, abs=0.1) and alarm["running_loss_value"] > 0
