@@ -31,6 +31,7 @@ nav:
       - loading-logs.md
       - removing.md
       - report.md
+      - maintenance.md
       - queries.md
       - bi.md
       - backtest.md

@@ -1,4 +1,8 @@
+import re
+import shlex
+
 import pytest
+from deltalake import DeltaTable
 
 from rotorwatch import query
 from rotorwatch.jobs.lake.storage import collect
@@ -30,3 +34,22 @@ def test_a_turbine_shows_its_notice_and_what_is_watched(status, demo_lake):
 def test_an_unknown_name_is_answered_with_the_known_ones(status, arguments, named):
     code, out, error = status(*arguments)
     assert (code, out) == (2, "") and named in error
+
+
+def test_an_alarm_shows_what_is_at_stake_what_happened_last_time_and_what_to_inspect(status, demo_lake):
+    (alarm,) = rows(demo_lake, "alarms", "turbine_id == 'T05'").itertuples()
+    code, out, _ = status("T05", "--engine", "quick")
+    assert code == 0 and f"At stake     {alarm.value_at_stake:,.0f} EUR" in out
+    assert re.findall(r"sim01 (T0\d), .*: failed \d+ days after its alarm", out) == ["T03", "T01"]
+    assert "manual comes first" in out and "1. Compare the sensor" in out
+
+
+def test_a_failure_shows_its_verdict_and_if_unwarned_the_way_to_its_explanation(cli, demo_lake, copy_of):
+    lake = copy_of(demo_lake)
+    DeltaTable(f"{lake.root}/repairs").update({"alarm_id": "NULL"})
+    out = cli("status", "T01", "--lake", lake.root, "--engine", "quick")[1]
+    assert "failure of 2024-04-10: gearbox" in out and "Repair       cured: gearbox bearing" in out
+    assert re.search(r"no alarm came before it; \w+ of gearbox_bearing_temp.* reached \d+% of", out)
+    command = shlex.split(re.search(r"rotorwatch (explain .*)", out)[1])
+    code, out, _ = cli(*command, "--lake", lake.root, "--engine", "quick")
+    assert code == 0 and out.startswith("sim01 T01 on 2024-04-09: alarm") and "gearbox failure" in out

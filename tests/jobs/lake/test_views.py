@@ -174,7 +174,8 @@ def test_monthly_energy_adds_up_the_days_before_the_night(lake, night):
 
 
 @pytest.mark.parametrize("name", read_views())
-def test_the_quick_engine_gives_sparks_rows_of_a_view(lake, name):
+def test_the_quick_engine_gives_sparks_rows_of_a_view(lake, demo_lake, name):
+    lake = demo_lake if name in ("alarm_outcomes", "similar_cases") else lake  # no alarm had cleared by then
     sql, ordered = f"SELECT * FROM {name}", "\nORDER BY" in read_views()[name].sql
     answer = quick_engine(lake.root).select(sql)
     assert len(answer)

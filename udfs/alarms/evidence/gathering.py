@@ -90,7 +90,7 @@ class Evidence(Grid):
     def of_suspect(self, place: int, turbine: int) -> FloatArray:
         """Return a shared series' days for a turbine that is known to have had a fault.
 
-        It has no vote on the neighbours' part, or one faulty neighbour in a small farm would outvote the rest.
+        It has no vote on the neighbours' part, or in a small farm one faulty neighbour would excuse it.
         """
         if place not in self._unvoted:
             detector, signal, measure, _ = self.series[place]

@@ -147,7 +147,8 @@ def judge_repair(night: Night, job: Repair, earlier: Case | None, following: pd.
 
 def _why_unjudged(job: Repair, following: pd.Timestamp | None) -> str:
     if job.is_final:
-        return f"cannot be judged, as {'other work followed too soon' if following else 'it was not scored since'}"
+        why = "other work followed too soon" if following else "it was not scored since"
+        return f"cannot be judged, as {why}"
     if (job.days_after or 0) < c.SETTLING_DAYS:
         return f"too early to judge, with {job.days_after} of {c.SETTLING_DAYS} producing days"
     return "too early to judge, as too few days have had the wind that shows it"

@@ -65,7 +65,7 @@ def test_only_turbines_of_one_type_are_compared():
 @pytest.mark.parametrize("seed", range(5))
 def test_ranks_ignore_what_all_share_and_a_few_hot_weeks(seed):
     random = np.random.default_rng(seed)
-    weekly = random.normal(0, 0.5, (20, 6)) + [0, 1, -1, 0.5, -8, 7]
+    weekly = random.normal([0, 1, -1, 0.5, -8, 7], 0.5, (20, 6))
     weekly[-5:, 0] += 15
     ranks = rank_weeks(weekly, 4)
     assert [place for place, row in ranks.items() if row["is_outlier"]] == [5]
