@@ -43,7 +43,9 @@ def test_the_demo_finds_its_faults_and_its_sensors_step(demo_lake):
     assert list(alarms["component"]) == [*["gearbox", "generator"] * 3, "generator"]
     # T07's step is an alarm until the turbine has cooled, and so shown it to be the sensor's.
     assert list(alarms["clear_reason"].fillna("open")) == ["logged_event"] * 4 + ["open"] * 2 + ["superseded"]
-    assert rows(demo_lake, "notices")[["turbine_id", "kind"]].to_numpy().tolist() == [["T07", "sensor"]]
+    # Simulated turbines differ by a few kelvin, so some stand out among four.
+    notices = rows(demo_lake, "notices", "kind != 'outlier'")
+    assert notices[["turbine_id", "kind"]].to_numpy().tolist() == [["T07", "sensor"]]
 
 
 def test_its_energy_and_rotor_alarms_are_those_of_the_backtest_on_frames(demo_lake):

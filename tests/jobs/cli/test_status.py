@@ -2,10 +2,10 @@ import re
 import shlex
 
 import pytest
-from deltalake import DeltaTable
 
 from rotorwatch import query
 from rotorwatch.jobs.lake.storage import collect
+from rotorwatch.jobs.lake.tables.maintenance import REPAIRS
 from support.lakes import rows
 
 
@@ -46,7 +46,7 @@ def test_an_alarm_shows_what_is_at_stake_what_happened_last_time_and_what_to_ins
 
 def test_a_failure_shows_its_verdict_and_if_unwarned_the_way_to_its_explanation(cli, demo_lake, copy_of):
     lake = copy_of(demo_lake)
-    DeltaTable(f"{lake.root}/repairs").update({"alarm_id": "NULL"})
+    lake.replace(REPAIRS, rows(lake, "repairs").assign(alarm_id=None), "true")
     out = cli("status", "T01", "--lake", lake.root, "--engine", "quick")[1]
     assert "failure of 2024-04-10: gearbox" in out and "Repair       cured: gearbox bearing" in out
     assert re.search(r"no alarm came before it; \w+ of gearbox_bearing_temp.* reached \d+% of", out)

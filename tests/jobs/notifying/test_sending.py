@@ -21,7 +21,7 @@ ALARM = {
     "evidence": "8 K above its estimate.",
     "raised_at": day(1),
     "is_escalated": False,
-} | dict.fromkeys(("cleared_at", "fault_class"))
+} | dict.fromkeys(("cleared_at", "fault_class", "value_at_stake"))
 
 
 @pytest.fixture

@@ -135,7 +135,9 @@ def judge_repair(night: Night, job: Repair, earlier: Case | None, following: pd.
         job.evidence = f"{_why_unjudged(job, following)}: {text}"
         return
     was, now = (abs(size) if series.kind.two_sided else size for size in (before, after))
-    job.verdict = verdict_of(was, now, threshold or np.inf)
+    # With no case to vouch for it, the largest of many series must pass the whole threshold.
+    is_fault = earlier is not None or max(was, now) > threshold
+    job.verdict = verdict_of(was, now, threshold or np.inf) if is_fault else None
     said = _SAID[job.verdict] + " so far" * (not job.is_final) if job.verdict else "no fault showed"
     job.evidence = (
         f"{said}: {text}, and {after:+z.1f}{unit} in {job.days_after} producing days after, "

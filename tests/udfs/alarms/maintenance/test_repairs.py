@@ -93,6 +93,12 @@ def test_a_failure_that_never_showed_has_no_verdict_and_its_entries_are_one_job(
     assert repair.evidence.startswith("no fault showed") and repair.ended_at == day(133)
 
 
+def test_a_deviation_that_raised_no_alarm_and_is_under_the_threshold_is_no_fault_to_cure():
+    story = Story(days=165).heat("A", HYDRAULICS, 1, 125).log("A", "hydraulics", "repair", 140.5)
+    (repair,) = story.judge(135).repairs.itertuples()
+    assert repair.threshold / 2 < repair.deviation_before < repair.threshold and repair.verdict is None
+
+
 def test_night_by_night_equals_all_at_once():
     story = repaired(5, days=158).measure({("B", HYDRAULICS[0]): 6})
     whole, judged = story.judge(138), story.judge(138, 138)
