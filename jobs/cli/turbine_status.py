@@ -79,7 +79,7 @@ def _print_case(case: Row, similar: list[Row], checks: list[Row], out: TextIO) -
         "Verdict": ", ".join(filter(None, [case["verdict"], case["author"], case["remark"]])),
         "Last time": case["kind"] == "alarm"
         and (list(map(_earlier, similar)) or "no alarm like it has cleared"),
-        "Inspect": checks and [f"{checks[0]['title']}. {phrases.ADVICE}", *steps],
+        "Inspect": steps and [f"{checks[0]['title']}. {phrases.ADVICE}", *steps],
     }
     about = ", ".join(filter(None, [case["component"], case["severity"]]))
     write_facts(f"{case['kind']} {case['case_id']}: {about}", facts, out)

@@ -46,18 +46,18 @@ def read_explanation(
 ) -> Explanation:
     asked = None if day is None else parse_night(day, "--day")
     turbine = find_turbine(engine, turbine_id, farms)
-    day = asked or turbine["day"]
+    last: pd.Timestamp = asked or turbine["day"]
     own, shared = rows_of(turbine), rows_of(turbine, with_farm=True)
-    first, end = day - (DAYS_BEFORE - 1) * DAY, day + DAY
+    first, end = last - (DAYS_BEFORE - 1) * DAY, last + DAY
 
     def read(table: str, where: str) -> pd.DataFrame:
         return to_pandas(engine.select(f"SELECT * FROM {table} WHERE {where}"))
 
-    health = read("turbine_health", f"{own} AND {days_between(day, end)}")
-    if health.empty or day > turbine["day"]:
+    health = read("turbine_health", f"{own} AND {days_between(last, end)}")
+    if health.empty or last > turbine["day"]:
         since = engine.select(f"SELECT min(day) AS since FROM turbine_health WHERE {own}")["since"][0]
         raise InputError(
-            f'No night has judged "{turbine_id}" on {day:%Y-%m-%d}. Give a --day from {since} to '
+            f'No night has judged "{turbine_id}" on {last:%Y-%m-%d}. Give a --day from {since} to '
             f"{turbine['day']:%Y-%m-%d}, or replay earlier ones with `rotorwatch backtest`."
         )
     lately, later = f"{own} AND {days_between(first, end)}", literal(end + DAYS_AFTER * DAY)
