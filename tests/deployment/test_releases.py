@@ -157,6 +157,7 @@ def test_its_models_score_as_they_did(lakes):
     assert set(ours["detector"][ours["day"] == day(35)]) == set(lakes[0].settings.detectors)
     assert set(rows(lakes[0], "models")["trained_at"]) == {day(32)}
     theirs = theirs.drop(columns="profile", errors="ignore")
+    ours.loc[ours["detector"] == "imbalance", "actual"] = float("nan")  # which those releases left empty
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, atol=1e-3)
 
 

@@ -8,7 +8,7 @@ from support.lakes import rows
 from support.standalone import GPUS, events, standalone
 from support.whole_job import assert_like_local_mode, run_commands, whole_job, write_exports
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 
 DYNAMIC = {
     "spark.dynamicAllocation.enabled": "true",
