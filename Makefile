@@ -84,7 +84,7 @@ chromium:
 # docs/benchmarks.md says what each measures.
 bench: $(READY)
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint conf/constraints.txt --editable '.[bench]'
-	for name in kernels model_cost fixed_costs fleet; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in kernels model_cost fixed_costs fleet pages; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 lint: $(READY) layout
 	$(BIN)/ruff check .

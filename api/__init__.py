@@ -13,14 +13,15 @@ __all__ = [
     "nightly",
     "open_lake",
     "query",
+    "record_action",
     "record_feedback",
     "write_report",
 ]
 
 if TYPE_CHECKING:
+    from .jobs.actions.public import record_action, record_feedback
     from .jobs.backtest import backtest
     from .jobs.explaining.reading import explain
-    from .jobs.feedback import record_feedback
     from .jobs.ingest import ingest
     from .jobs.lake.connect import open_lake
     from .jobs.lake.query import query
@@ -40,7 +41,8 @@ else:
         "nightly": "jobs.nightly",
         "open_lake": "jobs.lake.connect",
         "query": "jobs.lake.query",
-        "record_feedback": "jobs.feedback",
+        "record_action": "jobs.actions.public",
+        "record_feedback": "jobs.actions.public",
         "write_report": "jobs.report.writing",
     }
 

@@ -1,6 +1,6 @@
 """The cost of a night, by the size of the fleet. All data is synthetic.
 
-python benchmarks/fleet.py [build] [full] [plain] [report] [memory] [summary] [--turbines 500 1000 5000]
+python benchmarks/fleet.py [build] [full] [plain] [memory] [summary] [--turbines 500 1000 5000]
 
 `build` writes a lake of each size under .build/fleet, which the other parts copy and leave as it is.
 Delete that folder when the tables or models change. `summary` compares the latest measurements, whichever
@@ -27,7 +27,7 @@ from rotorwatch.jobs.simulate import simulate
 from rotorwatch.udfs.core.turbine import DAY
 from rotorwatch.udfs.simulation import Fleet
 
-PARTS = ("build", "full", "plain", "report", "memory", "summary")
+PARTS = ("build", "full", "plain", "memory", "summary")
 NIGHT = "--as-of", f"{LAST_NIGHT + DAY:%F}"
 
 
@@ -77,10 +77,6 @@ def plain(lake: Path) -> dict[str, float]:
     return _night(lake, "training.min_days=90")
 
 
-def report(lake: Path) -> dict[str, float]:
-    return measure(lake, "report", "--out", str(lake / "report"))
-
-
 def memory(name: str) -> None:
     fine, year = empty_lake("fine"), Fleet(turbines=1, days=365, interval_seconds=60)
     simulate(fine, year)
@@ -96,7 +92,7 @@ def memory(name: str) -> None:
 
 def summary(days: int) -> None:
     """Print the measurements that there are, and each one against that of every smaller fleet."""
-    for part in ("full", "plain", "report"):
+    for part in ("full", "plain"):
         if not (found := [json.loads(file.read_text()) for file in WORK.glob(f"*x{days}-{part}.json")]):
             continue
         costs = pd.DataFrame(found).set_index("turbines").sort_index()
@@ -135,7 +131,7 @@ def main() -> None:
             build(name, turbines, given.days)
         if {*given.parts} - {"summary"} and not (WORK / name / "farms").exists():
             parser.error(f"There is no lake of {turbines} turbines and {given.days} days. Run `build` first.")
-        for part in (part for part in (full, plain, report) if part.__name__ in given.parts):
+        for part in (part for part in (full, plain) if part.__name__ in given.parts):
             cost = {"turbines": turbines} | part(clone(name, "trial"))
             (WORK / f"{name}-{part.__name__}.json").write_text(json.dumps(cost))
     if "memory" in given.parts:

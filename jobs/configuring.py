@@ -31,6 +31,11 @@ def stored_entries(engine: Engine) -> list[Entry]:
     ]
 
 
+def fleet_settings(engine: Engine, given: Settings) -> Settings:
+    """Return what holds today for the whole fleet."""
+    return open_book(given, stored_entries(engine)).on(pd.Timestamp.now("UTC").date()).fleet
+
+
 def read_settings(lake: Lake, farms: Collection[str] = ()) -> None:
     """Give the lake its stored settings, and its configs as a run of these farms would keep them."""
     entries = stored_entries(engine_of(lake)) if lake.exists(SETTINGS) else []

@@ -47,11 +47,9 @@ def frame_rows(frame: pd.DataFrame) -> Rows:
 
 def frame_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """Return the rows with None for every kind of missing value."""
-    columns = list(frame.columns)
-    return [
-        {name: None if pd.isna(value) else value for name, value in zip(columns, row, strict=True)}
-        for row in frame.to_numpy(object)
-    ]
+    columns, cells = list(frame.columns), frame.to_numpy(object, copy=True)
+    cells[frame.isna().to_numpy(bool)] = None
+    return [dict(zip(columns, row, strict=True)) for row in cells.tolist()]
 
 
 def write_json(columns: Sequence[str], rows: Rows, out: TextIO) -> None:

@@ -4,8 +4,11 @@ import shlex
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
+from urllib.parse import quote
 
 from ..udfs.alarms import constants as c
+from ..udfs.alarms.cases import present_evidence
+from ..udfs.detectors import label_of
 
 Row = Mapping[str, Any]
 ADVICE = "This is general advice. The maker's manual comes first."
@@ -25,6 +28,88 @@ _OUTCOMES = {
     "recovered": "went back to normal, with no work logged",
     "new_baseline": "settled at a new level, with no work logged",
 }
+WOKE = {"date": "its snooze has ended", "worse": "it has woken because it got worse"}
+_KINDS = {"sensor": "sensor fault", "farm_shift": "farm-wide shift"}
+_CLEARED = {
+    "recovered": "back to normal",
+    "logged_event": "a repair or failure was logged",
+    "new_baseline": "settled at a new level",
+    "dismissed": "marked false",
+    "superseded": "another case took its place",
+    "muted": "its sensor was muted",
+}
+_DEEDS = {
+    "acknowledge": "acknowledged",
+    "comment": "commented",
+    "assign": "assigned to {value}",
+    "due": "set the due date to {day}",
+    "work_order": "set the work order to {value}",
+    "snooze": "snoozed until {day}",
+    "confirm": "confirmed",
+    "mark_false": "marked false",
+    "repair": "recorded a repair on {day}",
+    "undo": "undid {value}",
+}
+_FOLLOWS = {
+    "mark_false": "The next night clears it.",
+    "repair": "The first night after that day clears it, and `repairs` then says whether it was cured.",
+    "undo": "If that had cleared the case, the next night opens it again.",
+}
+
+
+def case_kind(case: Row) -> str:
+    return str(_KINDS.get(case["kind"], case["kind"]))
+
+
+def why_cleared(reason: str) -> str:
+    return _CLEARED.get(reason, words(reason))
+
+
+def evidence(case: Row) -> str:
+    """Return the evidence of a row of `cases`."""
+    return present_evidence(case, case["as_of"])
+
+
+def headline(case: Row) -> str:
+    """Return the first clause of that."""
+    return evidence({**case, "evidence": case["evidence"].partition("; ")[0]})
+
+
+def case_address(address: str, case_id: str) -> str:
+    return f"{address}/cases/{quote(case_id, safe='')}"
+
+
+def deed(action: Row) -> str:
+    """Say what a row of `case_actions` did, or tried to."""
+    day = action["day"] and f"{action['day']:%Y-%m-%d}"
+    if action["status"] == "refused":
+        return " ".join(filter(None, [action["action"], action["value"], day])) or "no action"
+    named = f" as {words(action['value'])}" if action["action"] == "confirm" and action["value"] else ""
+    return _DEEDS[action["action"]].format(value=action["value"], day=day) + named
+
+
+def what_follows(action: Row) -> str:
+    if action["action"] == "repair" and action["kind"] not in ("alarm", "outlier"):
+        return "It clears once the values are sound again."
+    if action["action"] == "mark_false" and action["kind"] in ("sensor", "icing"):
+        return "The next night clears it, unless the sensor is still stuck or silent, or there is still ice."
+    return _FOLLOWS.get(action["action"], "")
+
+
+def state(case: Row) -> str:
+    """Say where the work on a row of `cases` stands."""
+    if case["state"] in ("snoozed", "repaired"):
+        day = case["snoozed_until" if case["state"] == "snoozed" else "repaired_on"]
+        return f"{'snoozed until' if case['state'] == 'snoozed' else 'repaired on'} {day:%Y-%m-%d}"
+    if case["state"] == "cleared" and awaits_reopening(case):
+        return "opens again at the next night"
+    said = case["verdict"] if case["state"] == "in_hand" and case["verdict"] else case["state"]
+    return "marked false" if said == "false" else words(said)
+
+
+def awaits_reopening(case: Row) -> bool:
+    is_recent = case["cleared_at"] and case["as_of"] - case["cleared_at"] < timedelta(c.REOPENING_DAYS)
+    return bool(is_recent) and case["clear_reason"] == "dismissed" and case["verdict"] != "false"
 
 
 def words(name: str | None) -> str:
@@ -72,7 +157,11 @@ def against_peers(repair: Row) -> str | None:
 def series(row: Row) -> str:
     """Name the series of a row of `evidence` or `closest_tests`."""
     how = [_MEASURES.get(row["measure"]), _VIEWS.get(row["view"])]
-    by = None if row["detector"] in (c.BASELINE_DETECTOR, *c.OPERATING_DETECTORS) else f"by {row['detector']}"
+    by = (
+        None
+        if row["detector"] in (c.BASELINE_DETECTOR, *c.OPERATING_DETECTORS)
+        else f"by {label_of(row['detector'])}"
+    )
     return ", ".join(filter(None, [row["signal"], *how, by]))
 
 

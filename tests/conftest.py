@@ -86,6 +86,45 @@ def cli(monkeypatch, capsys):
     return run
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect, sync_playwright
+
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    assert found, "There is no Chromium on the PATH. `make chromium` installs Debian's."
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def visit(browser):
+    """Return a function that opens a file or an address. A script's error, or any other request, fails."""
+    pages, problems = [], []
+
+    def open_page(place, **options):
+        is_file = not isinstance(place, str)
+        address, home = (
+            (place.as_uri(), "file:") if is_file else (place, "/".join(place.split("/")[:3]) + "/")
+        )
+        pages.append(page := browser.new_page(offline=is_file, **options))
+        page.on("pageerror", problems.append)
+        page.on(
+            "console",
+            lambda said: (
+                said.type == "error" and "status of 400" not in said.text and problems.append(said.text)
+            ),
+        )
+        page.on("request", lambda request: request.url.startswith(home) or problems.append(request.url))
+        page.goto(address)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert problems == []
+
+
 @pytest.fixture(scope="session")
 def story(spark):
     """Return a function that gives the story's lake after a night, or with None before any. Read only."""

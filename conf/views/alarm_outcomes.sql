@@ -7,7 +7,7 @@
 -- days_to_failure: Days from the alarm to the failure; null if none followed.
 -- repair_verdict: Whether the work that followed cured it, as in `repairs`.
 -- log_remark: The log's own words on that failure or repair.
--- remark: The engineer's words, given with a verdict on the alarm.
+-- remark: The team's latest words on the alarm.
 WITH cleared AS (
   SELECT * FROM cases WHERE kind = 'alarm' AND cleared_at IS NOT NULL
 ),

@@ -1,6 +1,6 @@
 -- What each farm's latest complete night changed from the night before.
 -- key: farm_id, turbine_id, change, case_id
--- change: Of a case: raised, escalated (to critical) or cleared. Of a turbine: on_watch, unwatched, went_silent or data_returned.
+-- change: Of a case: raised, escalated (to critical), reopened or cleared. Of a turbine: on_watch, unwatched, went_silent or data_returned.
 -- kind: alarm, sensor, icing, farm_shift or outlier for a case; `turbine` for a change of status.
 -- detail: The evidence, why it cleared, or the reason for the status.
 -- case_id: The alarm_id or notice_id; null for a change of status.
@@ -10,6 +10,7 @@ WITH changes AS (
     CASE
       WHEN c.cleared_at IS NOT NULL THEN 'cleared'
       WHEN c.raised_at = c.as_of THEN 'raised'
+      WHEN earlier.case_id IS NULL OR earlier.cleared_at IS NOT NULL THEN 'reopened'
       WHEN c.severity <> earlier.severity THEN 'escalated'
     END AS change,
     c.kind, c.component, c.severity, coalesce(c.clear_reason, c.evidence) AS detail, c.case_id, f.as_of

@@ -11,7 +11,8 @@ import typer
 from ... import __version__
 from ...udfs.core.errors import InputError
 from ..progress import shown_on
-from .commands.backtesting import backtest, feedback
+from .commands.acting import case, feedback
+from .commands.backtesting import backtest
 from .commands.configuring import configure, settings
 from .commands.demonstrating import demo
 from .commands.loading import ingest, init
@@ -20,6 +21,7 @@ from .commands.notifying import notify
 from .commands.querying import explain, register, sql, status
 from .commands.removing import remove
 from .commands.reporting import report
+from .commands.serving import serve
 from .commands.simulating import simulate
 
 app = typer.Typer(
@@ -45,10 +47,12 @@ for command in (
     backtest,
     status,
     explain,
+    case,
     feedback,
     notify,
     sql,
     report,
+    serve,
     register,
 ):
     app.command()(command)

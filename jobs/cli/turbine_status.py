@@ -5,9 +5,10 @@ from typing import Any, TextIO
 
 from ...udfs.core.turbine import DAY
 from .. import phrases
+from ..actions.log import unknown_case
 from ..engines.base import Engine
 from ..explaining.turbines import find_turbine, rows_of
-from ..lake.sql_text import days_between
+from ..lake.sql_text import days_between, literal
 from ..output import write_facts
 from ..phrases import Row, money, words
 
@@ -37,16 +38,9 @@ def print_turbine(engine: Engine, out: TextIO, turbine_id: str, farms: Sequence[
     title = "{farm_id} {turbine_id}: {status}, rank {rank}, as of {as_of:%Y-%m-%d}".format_map(turbine)
     write_facts(title, facts, out)
     order = "kind <> 'alarm', severity, value_at_stake DESC, raised_at"
-    if cases := read("cases", f"AND cleared_at IS NULL ORDER BY {order}", with_farm=True):
-        similar, checks = read("similar_cases", "ORDER BY rank"), read("inspections", "ORDER BY step")
-    for case in cases:
+    for case in read("cases", f"AND cleared_at IS NULL ORDER BY {order}", with_farm=True):
         print(file=out)
-        _print_case(
-            case,
-            [row for row in similar if row["alarm_id"] == case["case_id"]],
-            [row for row in checks if row["case_id"] == case["case_id"]],
-            out,
-        )
+        _print_case(engine, case, out)
     for repair in read("repairs", f"ORDER BY started_at DESC, component LIMIT {_REPAIRS}"):
         before = days_between(repair["started_at"] - phrases.LATELY, repair["started_at"])
         print(file=out)
@@ -64,25 +58,50 @@ def _peers(ranks: list[Row]) -> list[str]:
     ]
 
 
-def _print_case(case: Row, similar: list[Row], checks: list[Row], out: TextIO) -> None:
+def print_case(engine: Engine, out: TextIO, case_id: str) -> None:
+    found = engine.select(f"SELECT * FROM cases WHERE case_id = {literal(case_id)}").to_pylist()
+    if not found:
+        raise unknown_case(case_id)
+    _print_case(engine, found[0], out)
+
+
+def _print_case(engine: Engine, case: Row, out: TextIO) -> None:
+    def read(view: str, key: str, order: str) -> list[Row]:
+        sql = f"SELECT * FROM {view} WHERE {key} = {literal(case['case_id'])} ORDER BY {order}"
+        return list(engine.select(sql).to_pylist())
+
+    similar, checks = read("similar_cases", "alarm_id", "rank"), read("inspections", "case_id", "step")
     confidence = "" if case["confidence"] is None else f" ({case['confidence']:.0%})"
     stake = "not known" if case["value_at_stake"] is None else money(case["value_at_stake"], case["currency"])
     steps = [f"{row['step']}. {row['instruction']}" for row in checks]
     facts = {
+        "Turbine": f"{case['farm_id']} {case['turbine_id'] or '(the whole farm)'}",
         "Raised": _day(case["raised_at"]),
-        "Evidence": case["evidence"],
-        "Silent since": _day(case["silent_since"]),
+        "Cleared": case["cleared_at"]
+        and f"{_day(case['cleared_at'])} ({phrases.why_cleared(case['clear_reason'])})",
+        "Evidence": phrases.evidence(case),
         "Diagnosis": case["fault_class"] and case["fault_class"] + confidence,
         "Trips": _day(case["trip_at"]),
         "Lost": case["lost_mwh"] and f"{case['lost_mwh']:.1f} MWh",
         "At stake": case["value_basis"] and [stake, *phrases.stake_parts(case), case["value_basis"]],
-        "Verdict": ", ".join(filter(None, [case["verdict"], case["author"], case["remark"]])),
+        "State": phrases.state(case) + ", overdue" * case["is_overdue"],
+        "Thread": list(map(_deed, read("case_actions", "case_id", "step"))),
         "Last time": case["kind"] == "alarm"
+        and not case["cleared_at"]
         and (list(map(_earlier, similar)) or "no alarm like it has cleared"),
         "Inspect": steps and [f"{checks[0]['title']}. {phrases.ADVICE}", *steps],
     }
     about = ", ".join(filter(None, [case["component"], case["severity"]]))
     write_facts(f"{case['kind']} {case['case_id']}: {about}", facts, out)
+
+
+def _deed(action: Row) -> str:
+    remark = f': "{action["remark"]}"' if action["remark"] else ""
+    status = {"stands": "", "undone": " (undone)", "refused": f" (refused: {action['refusal']})"}[
+        action["status"]
+    ]
+    when = f"{action['recorded_at']:%Y-%m-%d %H:%M} UTC" if action["recorded_at"] else ""
+    return f"{action['action_id']} {when} {action['author'] or ''}, {phrases.deed(action)}{remark}{status}"
 
 
 def _earlier(row: Row) -> str:

@@ -29,6 +29,9 @@ class Engine(Protocol):
     def select(self, sql: str, limit: int | None = None) -> pa.Table:
         """Return the rows of a query in Spark SQL. It cannot change the lake."""
 
+    def version(self, table: Table) -> int:
+        """Return the table's latest Delta version, or -1 if it does not exist."""
+
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
         """Append rows in one commit, without waiting for a night that is running."""
 

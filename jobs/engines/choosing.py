@@ -30,6 +30,9 @@ class EitherEngine:
     def select(self, sql: str, limit: int | None = None) -> pa.Table:
         return self._do(lambda engine: engine.select(sql, limit))
 
+    def version(self, table: Table) -> int:
+        return self._do(lambda engine: engine.version(table))
+
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
         self._do(lambda engine: engine.add(table, rows))
 
@@ -56,8 +59,9 @@ def engine_of(lake: Lake) -> Engine:
 
         files = places(lake.spark)
         folder = files.local_path(lake.root) if isinstance(files, HadoopPlaces) else None
-        if folder is None or lake.results != lake.root:
-            raise NeedsSpark("the results are not in a lake on this machine")
-        return QuickEngine(Store.on_disk(folder), lake.settings.storage)
+        if folder is None:
+            raise NeedsSpark("the lake is not on this machine")
+        backtest = None if lake.results == lake.root else lake.results.rpartition("/")[2]
+        return QuickEngine(Store.on_disk(folder), lake.settings.storage, backtest)
 
     return EitherEngine(quick, lambda: SparkEngine(lake))

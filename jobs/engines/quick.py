@@ -1,7 +1,7 @@
 """The engine with no JVM: deltalake opens the tables, and DuckDB runs the query."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,9 @@ import pyarrow as pa
 from deltalake import DeltaTable
 from deltalake.exceptions import TableNotFoundError
 
-from ..lake.direct import commented_schema, create_table, has_columns, write_rows
-from ..lake.locking.holding import FEEDBACK_CLAIMS, claiming, file_lock
-from ..lake.tables import TABLES
+from ..lake.direct import add_columns, commented_schema, create_table, has_columns, write_rows
+from ..lake.locking.holding import FEEDBACK_CLAIMS, brief_lock, claiming, file_lock
+from ..lake.tables import SHARED_TABLES, TABLES
 from ..lake.tables.alarms import ALARM_FEEDBACK
 from ..lake.tables.backtests import BACKTEST_FAULTS, BACKTEST_FOLDER, BACKTEST_RESULTS
 from ..lake.tables.inputs import INPUT_TABLES, SCADA
@@ -36,12 +36,29 @@ _SEALED: dict[str, Any] = {
 }
 
 
+@contextmanager
+def _database() -> Iterator[duckdb.DuckDBPyConnection]:
+    with duckdb.connect(config=_SEALED) as database:
+        database.execute(f"SET TimeZone = 'UTC'; SET enable_progress_bar = false; {MACROS}")
+        yield database
+
+
+def view_of(name: str, tables: Mapping[str, pa.Table]) -> pa.Table:
+    """Return what a view would show of these rows, which no lake need hold."""
+    from .dialect.views import translate_view
+
+    with _database() as database:
+        for source, rows in tables.items():
+            database.register(source, rows)
+        return database.sql(translate_view(read_views()[name].sql)).to_arrow_table()
+
+
 class QuickEngine:
     """With `backtest`, all but the input tables are that backtest's."""
 
     def __init__(self, store: Store, settings: StorageSettings, backtest: str | None = None) -> None:
         self._store, self._settings, self._results = store, settings, ""
-        self._shared = set(INPUT_TABLES)
+        self._shared = set(SHARED_TABLES)
         if not any(store.names(f"{table.name}/_delta_log") for table in INPUT_TABLES):
             raise NeedsSpark("no table of a lake is to be seen there")
         if backtest:
@@ -58,11 +75,15 @@ class QuickEngine:
                 self._shared.remove(SCADA)
 
     def select(self, sql: str, limit: int | None = None) -> pa.Table:
-        with or_left_to_spark(), duckdb.connect(config=_SEALED) as database:
-            database.execute(f"SET TimeZone = 'UTC'; SET enable_progress_bar = false; {MACROS}")
+        with or_left_to_spark(), _database() as database:
             opened: set[str] = set()
             text, names = translate(sql, lambda name: self._columns(database, name, opened), limit)
             return database.sql(text).to_arrow_table().rename_columns(names)
+
+    def version(self, table: Table) -> int:
+        with or_left_to_spark():
+            stored = self._open(table)
+            return -1 if stored is None else stored.version()
 
     def _columns(self, database: duckdb.DuckDBPyConnection, name: str, opened: set[str]) -> dict[str, Kind]:
         self._register(database, name, opened)
@@ -112,14 +133,18 @@ class QuickEngine:
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
         with self._one_writer(table):
             stored = self._open(table) or create_table(self._path(table), table, self._store.options)
+            if table == ALARM_FEEDBACK:
+                add_columns(stored, table)
             if not has_columns(stored, table):
                 raise NeedsSpark(f"{table.name} has the columns of another release")
             write_rows(stored, to_arrow(pd.DataFrame(rows), commented_schema(table)))
 
     def _one_writer(self, table: Table) -> AbstractContextManager[object]:
-        """Spark, on S3, would write over a commit that it had not seen."""
-        if table != ALARM_FEEDBACK or self._store.is_local:
+        """See `one_driver`. The other tables' writers hold a lock already."""
+        if table != ALARM_FEEDBACK:
             return nullcontext()
+        if self._store.is_local:
+            return brief_lock(Path(self._store.root, FEEDBACK_CLAIMS))
         return claiming(self._store, FEEDBACK_CLAIMS, self._settings)
 
     @contextmanager

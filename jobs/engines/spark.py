@@ -20,6 +20,9 @@ class SparkEngine:
         result = query(self._lake, sql)
         return fetch(result if limit is None else result.limit(limit)).rename_columns(result.columns)
 
+    def version(self, table: Table) -> int:
+        return self._lake.version(table)
+
     def add(self, table: Table, rows: Sequence[dict[str, Any]]) -> None:
         self._lake.append(table, rows)
 

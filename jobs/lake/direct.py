@@ -12,7 +12,7 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pyarrow as pa
-from deltalake import DeltaTable, write_deltalake
+from deltalake import DeltaTable, Schema, write_deltalake
 from deltalake.exceptions import DeltaError
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructType
@@ -46,6 +46,13 @@ def create_table(path: str, table: Table, options: dict[str, str] | None = None)
 
 def has_columns(stored: DeltaTable, table: Table) -> bool:
     return {field.name for field in stored.schema().fields} == set(table.names)
+
+
+def add_columns(stored: DeltaTable, table: Table) -> None:
+    """Give a table of an earlier release the columns that it lacks."""
+    present = {field.name for field in stored.schema().fields}
+    if lacking := [field for field in commented_schema(table) if field.name not in present]:
+        stored.alter.add_columns(Schema.from_arrow(pa.schema(lacking)).fields)
 
 
 def write_rows(stored: DeltaTable, rows: pa.Table, where: str | None = None) -> None:

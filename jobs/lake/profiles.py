@@ -1,5 +1,8 @@
 """Profiles as the executors hold them, in one array, and as the lake does, in columns."""
 
+import json
+
+import numpy as np
 from pyspark.sql import DataFrame
 
 from ...udfs.detectors.power_curve.profile import DAILY, HOURLY
@@ -24,6 +27,16 @@ def read_profiles(lake: Lake, where: str) -> DataFrame:
     figures = ", ".join(name for name, _, _ in FIGURES)
     stored = lake.read(PROFILES).where(where).selectExpr(*PROFILES.key, f"array({figures}) AS profile")
     return stored.unionByName(_from_json(lake.read(SCORES).where(f"({where}) AND profile IS NOT NULL")))
+
+
+def profile_of_json(text: str) -> np.ndarray:
+    """Return on the driver what `_from_json` does in Spark."""
+    given = json.loads(text)
+    hours = (
+        unit * np.array(given.get(name) or [0 if name in _ZERO_IF_ABSENT else None] * 24, float)
+        for name, unit in HOURLY.items()
+    )
+    return np.concatenate([np.array([given.get(name) for name in DAILY], float), *hours]).astype(np.float32)
 
 
 def _from_json(scores: DataFrame) -> DataFrame:

@@ -13,7 +13,8 @@ from ..spark.keeping import bound
 from ..spark.kinds import first_line
 from .storage import Lake
 from .tables import TABLES
-from .views import View, read_views
+from .tables.schema import Table
+from .views import SOURCE, View, read_views
 
 
 def query(lake: Lake, sql: str) -> DataFrame:
@@ -48,10 +49,20 @@ def _require_a_query(lake: Lake, sql: str) -> None:
         pass  # its tables are not open yet
 
 
-def open_views(lake: Lake, *names: str) -> list[DataFrame]:
-    """Return these views. The tables that they share are opened once."""
-    _register_named(lake, " ".join(names), read_views(), set(), live=False)
-    return [bound(lake.spark.table(name)) for name in names]
+def view_within(lake: Lake, name: str, table: Table, where: str) -> DataFrame:
+    """Return a view as it would be if the table had only the rows that match."""
+    views = read_views()
+
+    def written_out(found: re.Match[str]) -> str:
+        if found[2] in views:
+            return f"{found[1]} ({SOURCE.sub(written_out, views[found[2]].sql)})"
+        return (
+            f"{found[1]} (SELECT * FROM {table.name} WHERE {where})" if found[2] == table.name else found[0]
+        )
+
+    sql = SOURCE.sub(written_out, views[name].sql)
+    _register_named(lake, " ".join(source for _, source in SOURCE.findall(sql)), {}, set(), live=False)
+    return bound(lake.spark.sql(sql))
 
 
 def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str], live: bool) -> None:
@@ -64,7 +75,7 @@ def _register_named(lake: Lake, sql: str, views: dict[str, View], done: set[str]
     for name in sorted(words & set(views)):
         if name not in done:
             done.add(name)
-            _register_named(lake, views[name].sql, views, done, live)
+            _register_named(lake, " ".join(views[name].sources), views, done, live)
             comments = views[name].column_comments.items()
             commented = {c: F.col(c).alias(c, metadata={"comment": text}) for c, text in comments}
             lake.spark.sql(views[name].sql).withColumns(commented).createOrReplaceTempView(name)

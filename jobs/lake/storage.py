@@ -22,6 +22,7 @@ from ..spark.places import is_uri, plain_folder
 from .direct import DirectTable, create_table, write_rows
 from .locking.holding import FEEDBACK_CLAIMS, Check, exclusive, one_driver
 from .sql_text import identifier, literal
+from .tables import SHARED_TABLES
 from .tables.alarms import ALARM_FEEDBACK
 from .tables.inputs import INPUT_TABLES
 from .tables.runs import FARMS
@@ -53,7 +54,7 @@ class Lake:
         self.root = _absolute(str(root))
         self.results = results or self.root
         self.given, self.book = settings, open_book(settings)
-        self.shared = set(INPUT_TABLES)  # the tables that are under `root`
+        self.shared = set(SHARED_TABLES)  # the tables that are under `root`
         self._checked: set[str] = set()
         self._check_lock: Check | None = None
 
@@ -203,6 +204,10 @@ class Lake:
 
     def vacuum(self, table: Table) -> None:
         self._change(table, f"VACUUM {at(self.path(table))}")
+
+    def optimize(self, table: Table) -> None:
+        """Merge small files, and keep whatever is appended meanwhile."""
+        self._change(table, f"OPTIMIZE {at(self.path(table))}")
 
     def files(self, table: Table) -> DataFrame:
         """Return the `size` of each of the table's files, and its partition's values as text."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 
 from ... import conf
@@ -28,6 +29,7 @@ class View:
         return {name for _, name in SOURCE.findall(self.sql)}
 
 
+@cache
 def read_views() -> dict[str, View]:
     sources = sorted((files(conf) / "views").iterdir(), key=lambda source: source.name)
     views = (_parse(s.name[:-4], s.read_text("utf-8")) for s in sources if s.name.endswith(".sql"))

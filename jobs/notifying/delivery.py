@@ -19,7 +19,9 @@ log = logging.getLogger(__name__)
 _TRIAL = Message("rotorwatch: a test", "Alarms will arrive here.")
 
 
-def deliver(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str, Message]:
+def deliver(
+    engine: Engine, destinations: Mapping[str, Destination], address: str | None = None
+) -> dict[str, Message]:
     """Return what was sent to whom. A destination that fails is raised after the rest have had theirs.
 
     A message is recorded after it is sent. So a crash between the two repeats it, and none is lost.
@@ -32,7 +34,7 @@ def deliver(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str
 
     def deliver_to(name: str, destination: Destination) -> None:
         if news := all_news[name]:
-            send(name, destination, message := compose(news))
+            send(name, destination, message := compose(news, address))
             record([row | {"destination": name} for row in news.records()])
             sent[name] = message
             log.info("Sent to %s: %s", name, message.title.removeprefix("rotorwatch: "))
@@ -45,11 +47,13 @@ def deliver(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str
     return sent
 
 
-def owed(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str, Message]:
+def owed(
+    engine: Engine, destinations: Mapping[str, Destination], address: str | None = None
+) -> dict[str, Message]:
     """Return what `deliver` would send."""
     _farms(engine, destinations)
     all_news = owed_news(engine, destinations, pd.Timestamp.now("UTC"))
-    return {name: compose(news) for name, news in all_news.items() if news}
+    return {name: compose(news, address) for name, news in all_news.items() if news}
 
 
 def send_trials(destinations: Mapping[str, Destination]) -> None:

@@ -19,7 +19,7 @@ OVERDUE = pd.Timedelta(hours=36)
 
 _ALARM = (
     "c.case_id, c.farm_id, c.turbine_id, c.component, c.severity, c.raised_at, c.cleared_at, c.evidence, "
-    "c.fault_class, c.as_of, c.value_at_stake, c.currency"
+    "c.fault_class, c.as_of, c.value_at_stake, c.currency, c.woke, c.silent_since"
 )
 _RUN = (
     "r.run_id, max(r.finished_at) AS finished_at, max(r.error) AS error, "
@@ -70,30 +70,43 @@ def _any_owed(count: int) -> str:
 
 
 def _alarms(engine: Engine, destinations: Mapping[str, Destination]) -> dict[str, list[Row]]:
-    """An alarm is owed once at each severity, unless it had cleared when the destination met its farm."""
+    """An alarm is owed once at each severity, unless it had cleared when the destination met its farm.
+
+    Nothing is owed of it while it is snoozed, and a reminder is when it wakes.
+    """
     columns = []
     for number, (name, destination) in enumerate(destinations.items()):
         subscribed = f"coalesce(max(CASE WHEN s.destination = {literal(name)} THEN s.as_of END), c.as_of)"
+        told, to_it = _was_sent(name, "c.severity, 'critical'"), f"n.destination = {literal(name)}"
+        reminded = f"count(CASE WHEN {to_it} AND n.recorded_at > c.snoozed_at THEN 1 END) > 0"
         conditions = [
             one_of("c.farm_id", destination.farms) if destination.farms else "true",
             one_of("c.severity", [destination.severity, "critical"]),
-            "NOT " + _was_sent(name, "c.severity, 'critical'"),
+            f"(NOT {told} OR (c.woke IS NOT NULL AND NOT {reminded}))",
             f"(c.cleared_at IS NULL OR c.cleared_at > {subscribed})",
         ]
         warned = _was_sent(name, "'warning'")
         columns += [f"{' AND '.join(conditions)} AS owed_{number}", f"{warned} AS warned_{number}"]
+        columns.append(f"{told} AS told_{number}")
     rows = _rows(
         engine,
         f"SELECT {_ALARM}, c.cleared_at IS NOT NULL AS is_cleared, {', '.join(columns)} FROM cases c "
         "LEFT JOIN notifications n ON n.subject = c.case_id "
         "LEFT JOIN notifications s ON s.subject = c.farm_id AND s.kind = 'subscribed' "
-        f"WHERE c.kind = 'alarm' AND NOT (c.verdict <=> 'false') GROUP BY {_ALARM} "
+        "WHERE c.kind = 'alarm' AND NOT (c.verdict <=> 'false') "
+        "AND (c.snoozed_until IS NULL OR (c.woke IS NOT NULL AND c.state NOT IN ('cleared', 'repaired'))) "
+        f"GROUP BY {_ALARM} "
         f"HAVING {_any_owed(len(destinations))} "
         "ORDER BY is_cleared, severity, farm_id, turbine_id, component, raised_at, case_id",
     )
     return {
-        name: [row | {"is_escalated": row[f"warned_{number}"]} for row in rows if row[f"owed_{number}"]]
-        for number, name in enumerate(destinations)
+        name: [
+            row
+            | {"is_reminder": row[f"told_{n}"], "is_escalated": row[f"warned_{n}"] and not row[f"told_{n}"]}
+            for row in rows
+            if row[f"owed_{n}"]
+        ]
+        for n, name in enumerate(destinations)
     }
 
 

@@ -8,7 +8,10 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class News:
-    """`alarms` have columns of `cases`, and `is_escalated`. `failures` and `overdue` are runs."""
+    """`alarms` have columns of `cases`, `is_escalated` and `is_reminder`.
+
+    `failures` and `overdue` are runs.
+    """
 
     alarms: list[Row]
     failures: list[Row]
@@ -20,7 +23,14 @@ class News:
     def records(self) -> list[Row]:
         """Return the rows for `notifications` that say it was delivered."""
         return [
-            *({"kind": a["severity"], "subject": a["case_id"], "as_of": a["as_of"]} for a in self.alarms),
+            *(
+                {
+                    "kind": "woken" if a["is_reminder"] else a["severity"],
+                    "subject": a["case_id"],
+                    "as_of": a["as_of"],
+                }
+                for a in self.alarms
+            ),
             *({"kind": "failed", "subject": run["run_id"]} for run in self.failures),
             *({"kind": "overdue", "subject": run["run_id"]} for run in filter(None, [self.overdue])),
         ]

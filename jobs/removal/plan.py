@@ -184,7 +184,8 @@ def _attached(lake: Lake, scope: Scope, cases: list[Step]) -> Iterator[Step]:
         where = " OR ".join(f"({step.where})" for step in cases if step.table == table) or "false"
         ids[table] = [row[0] for row in lake.read(table).where(where).select(*table.key).collect()]
     yield Step(CASE_HISTORY, one_of("case_id", [*ids[ALARMS], *ids[NOTICES]]))
-    for table in (DIAGNOSES, DIAGNOSIS_HISTORY, ALARM_FEEDBACK):
+    yield Step(ALARM_FEEDBACK, one_of("alarm_id", [*ids[ALARMS], *ids[NOTICES]]))
+    for table in (DIAGNOSES, DIAGNOSIS_HISTORY):
         yield Step(table, one_of("alarm_id", ids[ALARMS]))
     if ids[ALARMS] or scope.events or scope.is_whole:
         yield Step(MODELS, "detector = 'classifier'")

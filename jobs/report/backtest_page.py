@@ -25,10 +25,13 @@ def backtest_page(
     incidents: pd.DataFrame,
     alarms: pd.DataFrame,
     failures: pd.DataFrame,
-    entries: list[Record],
+    paged: set[tuple[str, str]],
     edition: Edition,
 ) -> Iterator[str]:
-    """The frames are `backtest_results`, `backtest_incidents`, the alarms and every logged failure."""
+    """The frames are `backtest_results`, `backtest_incidents`, the alarms and every logged failure.
+
+    `paged` are the farms and turbines that have a page.
+    """
     scores = sorted(frame_records(results), key=lambda row: (row["detector"] != "combined", row["detector"]))
     logged = failure_times(failures)
     warnings = set(incidents["alarm_id"])
@@ -45,7 +48,7 @@ def backtest_page(
     return render(
         "backtest.html",
         edition,
-        paged={(entry["farm_id"], entry["turbine_id"]) for entry in entries},
+        paged=paged,
         scores=scores,
         incidents=failed,
         alarms=raised,
@@ -77,12 +80,14 @@ def _timeline(
     names = [
         f"{farm if several_farms else ''} {turbine} {words(part)}".strip() for farm, turbine, part in places
     ]
-    key = [("✖ failure", plot.INK), *((f"■ {outcome}", colour) for outcome, colour in _OUTCOMES.items())]
+    key = [plot.KeyEntry(outcome, "square", colour) for outcome, colour in _OUTCOMES.items()]
     return plot.figure(
+        "Alarms and failures",
         traces,
-        100 + 30 * len(places),
+        86 + 30 * len(places),
+        [plot.KeyEntry("failure", "cross", plot.INK), *key],
         xaxis=plot.time_axis(period["first_night"], last),
         yaxis=plot.lane_axis(names),
-        annotations=[plot.heading("Alarms and failures", key, 1)],
-        margin={"l": 6, "r": 6, "t": 40, "b": 38},
+        annotations=[plot.heading("Alarms and failures", 1)],
+        margin={"l": 6, "r": 6, "t": 26, "b": 38},
     )

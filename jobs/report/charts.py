@@ -1,144 +1,156 @@
-"""The charts of a turbine's page."""
+"""The chart of a signal's history: its level, how far that is from expected, and what came of it."""
 
+from itertools import accumulate, cycle
+from typing import NamedTuple
+
+import numpy as np
 import pandas as pd
 
 from ...udfs.alarms.constants import BASELINE_DETECTOR, HIGH_LOAD, PEAK
+from ...udfs.alarms.evidence.series import KINDS
 from ...udfs.core.channels import Channel, Glossary
-from ...udfs.core.measures import COMPARED_AS, kind_of
-from ..phrases import words
+from ...udfs.core.measures import COMPARED_AS, DERATING, NEIGHBOUR_SHORTFALL, SHORTFALL, kind_of
+from ...udfs.detectors import label_of
+from ..phrases import case_kind
 from . import plotting as plot
-from .energy import measure_traces
+from .energy import loss_bars
 from .farm import TurbineRows
-from .plotting import AMBER, BLUE, GREEN, GREY, GRID, INK, PALE, PINK, RED, VIOLET
+from .plotting import AMBER, BLUE, GREY, GRID, INK, RED, VIOLET
 from .rendering import Record
+from .signals import flagged_days
 
-# Pixels, from the bottom up.
-_LANE, _GAP, _RESIDUAL, _LEVEL, _MARGINS = 26, 48, 170, 130, 78
-_Key = list[tuple[str, str]]
+# Pixels.
+_LANE, _GAP, _TALL, _SHORT, _MARGINS = 26, 34, 170, 130, 64
 _CONDITIONS = ((HIGH_LOAD, "at high load", VIOLET), (PEAK, "hottest two hours", AMBER))
+_THRESHOLD = {"connectgaps": True, **plot.line(RED, 1.2, "5px,3px")}
+_OVER = "day over its limit"
+
+
+class Panel(NamedTuple):
+    title: str
+    traces: list[Record]
+    height: int
 
 
 def history_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Record:
-    """Return a signal's level, its residual, and its component's alarms and log, on one time axis."""
-    if kind_of(signal):
-        return measure_chart(turbine, signal, glossary)
-    channel, scores = glossary[signal], turbine.rows["scores"]
-    signal_rows = scores[(scores["signal"] == signal) & scores["actual"].notna()]
-    counts = signal_rows["detector"].value_counts()
-    detector = BASELINE_DETECTOR if BASELINE_DETECTOR in counts else min(counts.index[counts == counts.max()])
-    estimate = signal_rows[signal_rows["detector"] == detector].set_index("day")
-    level, level_key = _level(turbine, signal, estimate)
-    if signal in turbine.deviations:
-        title, (residual, residual_key) = (
-            "Above expected (K)",
-            _deviation(turbine, channel, estimate, glossary),
-        )
-    else:
-        title, (residual, residual_key) = f"Score of {words(detector)}", _score(turbine, estimate)
-    names, lanes, shapes = _timeline(turbine, channel)
-    edges = pd.Series([_LANE * (len(names) + 0.5), _GAP / 4, _RESIDUAL, _GAP, _LEVEL]).cumsum()
-    tops = (edges / edges.iloc[-1]).round(3).tolist()
-    axis = {"gridcolor": GRID, "fixedrange": True}
-    unit = f" ({channel.unit})" if channel.unit else ""
-    return plot.figure(
-        [
-            *level,
-            *(trace | {"yaxis": "y2"} for trace in residual),
-            *(trace | {"yaxis": "y3"} for trace in lanes),
-        ],
-        int(edges.iloc[-1]) + _MARGINS,
-        xaxis=plot.time_axis(turbine.days[0], turbine.health["as_of"], anchor="y3"),
-        yaxis=axis | {"domain": [tops[3], 1], "zeroline": False},
-        yaxis2=axis | {"domain": tops[1:3], "zerolinecolor": GREY},
-        yaxis3=plot.lane_axis(names, domain=[0, tops[0]]),
-        annotations=[
-            plot.heading(f"{channel.label}, daily{unit}", level_key, 1),
-            plot.heading(title, residual_key, tops[2]),
-        ],
-        shapes=shapes,
-        hovermode="x unified",
-    )
-
-
-def _level(turbine: TurbineRows, signal: str, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
-    measured_nearby = turbine.farm.measured(signal, turbine.neighbours)
-    traces = [
-        plot.daily(estimate["expected"], turbine.days, "expected", **plot.line(BLUE)),
-        plot.daily(estimate["actual"], turbine.days, "measured", **plot.dotted_line()),
-    ]
-    key = [("━ measured", INK), ("━ expected", BLUE)]
-    if measured_nearby.empty:
-        return traces, key
-    neighbours = plot.daily(measured_nearby, turbine.days, "neighbours", **plot.line(GREY, 1, "dot"))
-    return [neighbours, *traces], [*key, ("┅ neighbours", GREY)]
-
-
-def measure_chart(turbine: TurbineRows, signal: str, glossary: Glossary) -> Record:
-    """Return a measure of operation, and its component's alarms and log."""
+    """Return a signal's panels above its component's alarms and log, on one time axis."""
     channel = glossary[signal]
-    (traces, key), (names, lanes, shapes) = measure_traces(turbine, channel), _timeline(turbine, channel)
-    edges = pd.Series([_LANE * (len(names) + 0.5), _GAP / 4, _RESIDUAL + _GAP]).cumsum()
-    tops = (edges / edges.iloc[-1]).round(3).tolist()
+    panels = _of_a_measure(turbine, channel) if kind_of(signal) else _of_a_channel(turbine, channel, glossary)
+    names, lanes, shapes = _timeline(turbine, channel, glossary)
+    heights = [_LANE * (len(names) + 0.5), _GAP / 3, *(h for p in panels[::-1] for h in (p.height, _GAP))][
+        :-1
+    ]
+    edges = list(accumulate(heights))
+    tops = [round(edge / edges[-1], 3) for edge in edges]
+    traces, axes, titles = [], {}, []
+    for number, panel in enumerate(panels, 1):
+        domain, name = tops[len(tops) - 2 * number :][:2], str(number) * (number > 1)
+        traces += [trace | {"yaxis": f"y{name}"} for trace in panel.traces]
+        axes[f"yaxis{name}"] = {
+            "gridcolor": GRID,
+            "fixedrange": True,
+            "domain": domain,
+            "zerolinecolor": GREY,
+        }
+        titles.append(plot.heading(panel.title, domain[1]))
+    last = len(panels) + 1
     return plot.figure(
-        [*traces, *(trace | {"yaxis": "y2"} for trace in lanes)],
-        int(edges.iloc[-1]) + _MARGINS,
-        xaxis=plot.time_axis(turbine.days[0], turbine.health["as_of"], anchor="y2"),
-        yaxis={"gridcolor": GRID, "fixedrange": True, "domain": tops[1:], "zerolinecolor": GREY},
-        yaxis2=plot.lane_axis(names, domain=[0, tops[0]]),
-        annotations=[plot.heading(f"{channel.label} ({channel.unit})", key, 1)],
+        f"{channel.label}, by day",
+        [*traces, *(trace | {"yaxis": f"y{last}"} for trace in lanes)],
+        int(edges[-1]) + _MARGINS,
+        plot.key_of(traces[::-1]),
+        xaxis=plot.time_axis(turbine.days[0], turbine.health["as_of"], anchor=f"y{last}"),
+        annotations=titles,
         shapes=shapes,
         hovermode="x unified",
+        **axes,
+        **{f"yaxis{last}": plot.lane_axis(names, domain=[0, tops[0]])},
     )
+
+
+def _of_a_channel(turbine: TurbineRows, channel: Channel, glossary: Glossary) -> list[Panel]:
+    signal, days = channel.name, turbine.days
+    counts = {
+        detector: np.isfinite(turbine.daily("scores", "actual", detector, signal)).sum()
+        for detector, name in turbine.keys("scores")
+        if name == signal
+    }
+    detector = BASELINE_DETECTOR if counts.get(BASELINE_DETECTOR) else max(counts, key=counts.__getitem__)
+    columns = ("actual", "expected", "score", "threshold", "is_abnormal", HIGH_LOAD, PEAK)
+    scores = {column: turbine.daily("scores", column, detector, signal) for column in columns}
+    nearby = turbine.measured_nearby(signal)
+    levels = [
+        *[plot.daily(nearby, days, "neighbours", **plot.line(GREY, 1, "dot"))][
+            : int(np.isfinite(nearby).any())
+        ],
+        plot.daily(scores["expected"], days, "expected", **plot.line(BLUE)),
+        plot.daily(scores["actual"], days, "measured", **plot.dotted_line()),
+    ]
+    level = Panel(f"{channel.label}, daily" + f" ({channel.unit})" * bool(channel.unit), levels, _SHORT)
+    if (signal,) in turbine.keys("deviations"):
+        return [level, Panel("Above expected (K)", _deviation(turbine, channel, scores, glossary), _TALL)]
+    traces = [
+        plot.marks(np.where(scores["is_abnormal"] == 1, scores["score"], np.nan), days, _OVER),
+        plot.daily(scores["threshold"], days, "threshold", **_THRESHOLD),
+        plot.daily(scores["score"], days, "score", **plot.dotted_line()),
+    ]
+    return [level, Panel(f"Score of {label_of(detector)}", traces, _TALL)]
 
 
 def _deviation(
-    turbine: TurbineRows, channel: Channel, estimate: pd.DataFrame, glossary: Glossary
-) -> tuple[list[Record], _Key]:
+    turbine: TurbineRows, channel: Channel, scores: dict[str, np.ndarray], glossary: Glossary
+) -> list[Record]:
     """Chart measured less expected, which is what the evidence quotes, against what the tests allow."""
-    rows, days = turbine.rows["deviations"], turbine.days
-    judged = rows[rows["signal"] == channel.name].set_index("day")
-    residual = estimate["actual"] - estimate["expected"]
+    own, nearby, threshold, ratio = (
+        turbine.daily("deviations", column, channel.name)
+        for column in ("deviation", "neighbour_deviation", "threshold", "ratio")
+    )
+    residual, days = scores["actual"] - scores["expected"], turbine.days
     siblings = [
-        plot.daily(turbine.deviations[signal], days, glossary[signal].label, **plot.line(GREEN, 0.8))
-        for signal in turbine.deviations
+        glossary[signal]
+        for (signal,) in turbine.keys("deviations")
         if signal != channel.name and channel.component and glossary[signal].component == channel.component
     ]
-    # The threshold is measured from the signal's baseline and the neighbours' deviation.
-    limit = judged["threshold"] + judged["neighbour_deviation"].fillna(0) + residual - judged["deviation"]
     quoted = " ".join(case["evidence"] for case in turbine.cases if case["signal"] == channel.name)
-    conditions = [(name, estimate[column], colour) for column, name, colour in _CONDITIONS if name in quoted]
-    traces = [
-        *siblings,
-        plot.daily(judged["neighbour_deviation"], days, "neighbours", **plot.line(GREY, 1, "dot")),
-        plot.daily(limit, days, "threshold", connectgaps=True, **plot.line(RED, 1.2, "5px,3px")),
-        *(plot.daily(values, days, name, **plot.dotted_line(colour)) for name, values, colour in conditions),
-        plot.daily(residual, days, channel.label, **plot.dotted_line()),
-        plot.marks(residual.reindex(judged.index[judged["ratio"] > 1]), "hot day"),
-    ]
-    return traces, [
-        ("╍ threshold", RED),
-        ("● hot day", RED),
-        *((f"─ {name}", colour) for name, _, colour in conditions),
-        *[("─ sibling sensors", GREEN)][: len(siblings)],
-    ]
-
-
-def _score(turbine: TurbineRows, estimate: pd.DataFrame) -> tuple[list[Record], _Key]:
-    traces = [
-        plot.daily(
-            estimate["threshold"],
-            turbine.days,
-            "threshold",
-            connectgaps=True,
-            **plot.line(RED, 1.2, "5px,3px"),
+    return [
+        *(
+            plot.daily(turbine.daily("deviations", "deviation", other.name), days, other.label, **style)
+            for other, style in zip(siblings, cycle(plot.SIBLING_LINES))
         ),
-        plot.daily(estimate["score"], turbine.days, "score", **plot.dotted_line()),
-        plot.marks(estimate["score"][estimate["is_abnormal"].eq(True)], "abnormal"),
+        plot.daily(nearby, days, "neighbours", **plot.line(GREY, 1, "dot")),
+        # The threshold is measured from the signal's baseline and the neighbours' deviation.
+        plot.daily(threshold + np.nan_to_num(nearby) + residual - own, days, "threshold", **_THRESHOLD),
+        *(
+            plot.daily(scores[column], days, name, **plot.dotted_line(colour))
+            for column, name, colour in _CONDITIONS
+            if name in quoted
+        ),
+        plot.daily(residual, days, channel.label, **plot.dotted_line()),
+        plot.marks(np.where(ratio > 1, residual, np.nan), days, _OVER),
     ]
-    return traces, [("╍ threshold", RED), ("● abnormal day", RED)]
 
 
-def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[Record], list[Record]]:
+def _of_a_measure(turbine: TurbineRows, channel: Channel) -> list[Panel]:
+    value, normal, threshold, ratio = (
+        turbine.daily("operating_deviations", column, channel.name)
+        for column in ("value", "normal", "threshold", "ratio")
+    )
+    sides, days = (1, -1) if KINDS[kind_of(channel.name) or ""].two_sided else (1,), turbine.days
+    traces = [
+        *(plot.daily(normal + side * threshold, days, "threshold", **_THRESHOLD) for side in sides),
+        plot.daily(value, days, channel.label, **plot.dotted_line()),
+        plot.marks(np.where(ratio > 1, value, np.nan), days, _OVER),
+    ]
+    panels = [Panel(f"{channel.label} ({channel.unit})", traces, _TALL)]
+    is_of_power = channel.name in (SHORTFALL, NEIGHBOUR_SHORTFALL, DERATING)
+    if is_of_power and (bars := loss_bars(turbine, ("derating", "underperformance"))):
+        panels.append(Panel("Shortfall each day (MWh)", bars, _SHORT))
+    return panels
+
+
+def _timeline(
+    turbine: TurbineRows, channel: Channel, glossary: Glossary
+) -> tuple[list[str], list[Record], list[Record]]:
     """Return the lanes' names, their traces, and the shapes that run through all panels."""
     cases = [
         case
@@ -150,7 +162,7 @@ def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[R
     traces, shapes = [], []
     for case in cases:
         start, end, colour = case["raised_at"], case["cleared_at"] or case["as_of"], plot.case_colour(case)
-        traces.append(plot.span(start, end, 0, colour, f"{words(case['kind'])}: {case['evidence']}"))
+        traces.append(plot.span(start, end, 0, colour, f"{case_kind(case)}: {case['evidence']}"))
         shapes.append(_shape("rect", start, end, fillcolor=colour, opacity=0.09, line={"width": 0}))
     traces.append(plot.event_marks(events, [0] * len(events)))
     # Labels of failures that are close together would overlap, so only the latest has one.
@@ -158,94 +170,14 @@ def _timeline(turbine: TurbineRows, channel: Channel) -> tuple[list[str], list[R
     for moment in (event["started_at"] for event in events if event["kind"] == "failure"):
         shapes.append(_shape("line", moment, moment, line={"color": INK, "width": 1}, label=label))
         label = {}
-    scores = turbine.rows["scores"]
-    flagged = scores[scores["is_abnormal"].eq(True) & (scores["signal"] == channel.name)]
     names = ["alarms and log"]
-    for detector, days in flagged.groupby("detector")["day"]:
-        traces.append(plot.marks(pd.Series(len(names), days), detector, color=GREY, symbol="square", size=5))
-        names.append(f"flagged by {words(detector)}")
+    for detector, days in flagged_days(turbine, channel.name, glossary).items():
+        lane, name = np.where(days, len(names), np.nan), f"flagged by {label_of(detector)}"
+        traces.append(plot.marks(lane, turbine.days, name, color=GREY, symbol="square", size=5))
+        names.append(name)
     return names, traces, shapes
 
 
 def _shape(kind: str, start: pd.Timestamp, end: pd.Timestamp, **style: object) -> Record:
     place = {"x0": plot.stamp(start), "x1": plot.stamp(end), "yref": "paper", "y0": 0, "y1": 1}
     return {"type": kind, "layer": "below", **place, **style}
-
-
-def radar_chart(turbine: TurbineRows, signal: str | None, glossary: Glossary) -> Record | None:
-    """Return each neighbour's similarity, on the variables that were chosen for the signal's component."""
-    pairs = turbine.rows["similarity"].dropna(subset="gamma").sort_values("neighbour_rank")
-    if pairs.empty:
-        return None
-    component = signal and glossary[signal].component
-    chosen = min(
-        glossary.ordered(pairs["variable_set"].unique()),
-        key=lambda name: (name != signal, glossary[name].component != component),
-    )
-    pairs = pairs[pairs["variable_set"] == chosen]
-    tss = (
-        turbine.rows["similarity_variables"]
-        .dropna(subset="tss")
-        .set_index(["neighbour_id", "variable"])["tss"]
-        .to_dict()
-    )
-    traces, colours = [], (BLUE, AMBER, GREEN, VIOLET, GREY)
-    for position, pair in enumerate(pairs.itertuples()):
-        known = [name for name in pair.variables.split(",") if (pair.neighbour_id, name) in tss]
-        traces.append(
-            {
-                "type": "scatterpolar",
-                "name": plot.text(pair.neighbour_id),
-                "meta": {"turbine_id": pair.neighbour_id, "gamma": round(pair.gamma, 2)},
-                "theta": [
-                    plot.text(glossary[name].label).replace(" ", "<br>", 1) for name in known + known[:1]
-                ],
-                "r": [round(tss[pair.neighbour_id, name], 3) for name in known + known[:1]],
-                **plot.line(colours[position % len(colours)]),
-            }
-        )
-    return plot.figure(
-        traces,
-        280,
-        polar={
-            "radialaxis": {
-                "range": [0, 1],
-                "dtick": 0.5,
-                "tickfont": {"size": 9},
-                "showline": False,
-                "angle": 90,
-                "tickangle": 90,
-            },
-            "angularaxis": {"direction": "clockwise", "tickfont": {"size": 11}, "linecolor": PALE},
-        },
-        margin={"l": 64, "r": 64, "t": 40, "b": 40},
-        dragmode=False,
-    )
-
-
-def quality_chart(turbine: TurbineRows) -> Record:
-    """Return each day's rows as used, sound but not of normal production, and missing or frozen."""
-    rows = turbine.rows["data_quality"]
-    counts = rows[rows["reason"] == "usable"].set_index("day")
-    usable, valid = (100 * counts[name] / counts["rows_expected"] for name in ("rows_usable", "rows_valid"))
-    parts = [
-        ("used", usable, BLUE),
-        ("calm or stopped", valid - usable, PALE),
-        ("missing", 100 - valid, PINK),
-    ]
-    return plot.figure(
-        [plot.daily(share, turbine.days, name, type="bar", marker={"color": c}) for name, share, c in parts],
-        180,
-        barmode="stack",
-        bargap=0,
-        hovermode="x unified",
-        xaxis=plot.time_axis(turbine.days[0], turbine.health["as_of"]),
-        yaxis={"range": [0, 100], "fixedrange": True},
-        annotations=[
-            plot.heading(
-                "Share of each day (%)",
-                [(f"■ {n}", {PALE: GREY, PINK: RED}.get(c, c)) for n, _, c in parts],
-                1,
-            )
-        ],
-    )

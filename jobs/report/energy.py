@@ -1,70 +1,72 @@
-"""What a turbine's page shows of its power, its measures of operation and its lost energy."""
+"""What the pages show of a turbine's power and its lost energy."""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-import pandas as pd
 
-from ...udfs.alarms.evidence.series import KINDS
 from ...udfs.alarms.operation.energy import CAUSES
-from ...udfs.core.channels import Channel
-from ...udfs.core.measures import kind_of
 from ...udfs.core.operating import IDLE
 from ...udfs.detectors.power_curve.profile import unpack
-from ...udfs.learning.power_curve import binned
+from . import CURVE_DAYS
 from . import plotting as plot
 from .farm import TurbineRows
+from .grid import median_of
 from .plotting import AMBER, BLUE, GREEN, GRID, INK, PALE, RED, VIOLET
 from .rendering import Record
 
-CURVE_DAYS = 14
+_BIN = 0.5  # m/s
 _COLOURS = dict(zip(CAUSES, (INK, GREEN, AMBER, BLUE, RED, PALE), strict=True))
-_LABELS = {"stop": "stops", "underperformance": "under-performance", "unknown": "no data"}
+_LABELS = {"stop": "stops", "underperformance": "under-performance", "unknown": "no data (not counted)"}
 
 
-def losses(turbine: TurbineRows, days: int) -> Record | None:
-    """Return the sums of the last days. `lost` leaves out the time with no data."""
-    rows = turbine.rows["energy"]
-    if (rows := rows[rows["day"] >= turbine.days[-days:][0]]).empty:
+def losses(rows: Sequence[Record]) -> Record | None:
+    """Return a turbine's recent sums, from one row for each currency.
+
+    `lost` is the sum of `causes` as they are shown, to a tenth. Time with no data is apart, in `unknown`.
+    """
+    if not rows:
         return None
-    by_cause = {cause: float(rows[f"{cause}_mwh"].sum()) for cause in CAUSES}
-    daily = rows[[f"{cause}_mwh" for cause in CAUSES if cause != "unknown"]].sum(axis=1)
-    currency = next(iter(rows.sort_values("day")["currency"].dropna()[::-1]), None)
-    is_one_currency = rows["currency"].nunique() < 2
-    worth = daily * rows["price_per_mwh"].astype(float)
+    mwh = {name: round(sum(row[name] or 0 for row in rows), 1) for name in ("produced", *CAUSES)}
+    causes = {_LABELS.get(cause, cause): mwh[cause] for cause in CAUSES if mwh[cause] and cause != "unknown"}
+    currencies = {row["currency"] for row in rows} - {None}
+    worth = [row["worth"] for row in rows if row["worth"] is not None]
     return {
-        "produced": float(rows["produced_mwh"].sum()),
-        "lost": float(daily.sum()),
-        "value": float(worth.sum()) if worth.notna().any() and is_one_currency else None,
-        "currency": currency,
-        "causes": {_LABELS.get(cause, cause): mwh for cause, mwh in by_cause.items() if mwh >= 0.05},
+        "produced": mwh["produced"],
+        "lost": round(sum(causes.values()), 1),
+        "unknown": mwh["unknown"],
+        "value": sum(worth) if worth and len(currencies) < 2 else None,
+        "currency": min(currencies, default=""),
+        "causes": causes,
     }
+
+
+def loss_bars(turbine: TurbineRows, causes: Iterable[str]) -> list[Record]:
+    lost = {cause: turbine.daily("energy", f"{cause}_mwh") for cause in causes}
+    return [
+        plot.bars(mwh, turbine.days, _LABELS.get(cause, cause), _COLOURS[cause])
+        for cause, mwh in lost.items()
+        if np.nansum(mwh) >= 0.05
+    ]
 
 
 def losses_chart(turbine: TurbineRows) -> Record | None:
-    if (rows := turbine.rows["energy"].set_index("day")).empty:
+    if not turbine.keys("energy"):
         return None
-    shown = {
-        _LABELS.get(c, c): (rows[f"{c}_mwh"], _COLOURS[c]) for c in CAUSES if rows[f"{c}_mwh"].sum() >= 0.05
-    }
-    bars = [
-        plot.daily(mwh, turbine.days, n, type="bar", marker={"color": c}) for n, (mwh, c) in shown.items()
-    ]
     return plot.figure(
-        bars,
-        260,
-        barmode="stack",
-        bargap=0,
+        "Energy lost each day",
+        bars := loss_bars(turbine, CAUSES),
+        240,
+        plot.key_of(bars),
         hovermode="x unified",
         xaxis=plot.time_axis(turbine.days[0], turbine.health["as_of"]),
         yaxis={"gridcolor": GRID, "fixedrange": True, "rangemode": "nonnegative"},
-        annotations=[plot.heading("Lost each day (MWh)", [], 1)],
-        showlegend=True,
-        legend={"orientation": "h", "y": -0.22, "traceorder": "normal"},
+        annotations=[plot.heading("Lost each day (MWh)", 1)],
     )
 
 
 def power_curve_chart(turbine: TurbineRows) -> Record | None:
     """Return the recent hours against the reference curve, which their profiles carry."""
-    hourly, daily = unpack(turbine.rows["profiles"].sort_values("day")["profile"])
+    hourly, daily = unpack(row["profile"] for row in turbine.listed("profiles", "day"))
     wind = hourly["wind"].ravel()
     if not np.isfinite(wind).any():
         return None
@@ -83,40 +85,30 @@ def power_curve_chart(turbine: TurbineRows) -> Record | None:
         )
         for name, rows, colour in points
     ]
-    traces.append(_points("reference", *binned(wind, expected, 0.5, 1, (0.5,)).T, **plot.line(INK)))
-    key = [("━ reference", INK), *((f"● {name}", colour) for name, rows, colour in points if rows.any())]
+    bins = np.where(np.isfinite(expected), np.floor(wind / _BIN), np.nan)
+    members = [bins == number for number in np.unique(bins[np.isfinite(bins)])]
+    x, y = (np.array([median_of(values[inside]) for inside in members], float) for values in (wind, expected))
+    traces.append(_points("reference", x, y, **plot.line(INK)))
     return plot.figure(
+        "Hourly power against wind speed",
         traces,
-        300,
-        margin={"l": 44, "r": 6, "t": 40, "b": 44},
+        286,
+        plot.key_of(traces),
+        margin={"l": 44, "r": 6, "t": 26, "b": 44},
         xaxis={
             "gridcolor": GRID,
             "title": {"text": "wind speed in standard air (m/s)"},
             "rangemode": "tozero",
         },
         yaxis={"gridcolor": GRID},
-        annotations=[plot.heading(f"Hourly power, last {CURVE_DAYS} days (kW)", key, 1)],
+        annotations=[plot.heading(f"Hourly power, last {CURVE_DAYS} days (kW)", 1)],
     )
 
 
 def _points(name: str, wind: np.ndarray, power: np.ndarray, **style: object) -> Record:
-    return {"name": name, "x": wind.round(1).tolist(), "y": power.round().astype(int).tolist(), **style}
-
-
-def measure_traces(turbine: TurbineRows, channel: Channel) -> tuple[list[Record], list[tuple[str, str]]]:
-    """Return a measure's days against its threshold, and their key."""
-    rows, days = turbine.rows["operating_deviations"], turbine.days
-    rows = rows[rows["signal"] == channel.name].set_index("day")
-    sides = (1, -1) if KINDS[kind_of(channel.name) or ""].two_sided else (1,)
-    limits: list[pd.Series] = [rows["normal"] + side * rows["threshold"] for side in sides]
-    traces = [
-        *(
-            plot.daily(v, days, "threshold", connectgaps=True, **plot.line(RED, 1.2, "5px,3px"))
-            for v in limits
-        ),
-        plot.daily(rows["value"], days, channel.label, **plot.dotted_line()),
-        plot.marks(rows["value"][rows["ratio"] > 1], "hot day"),
-    ]
-    return traces, [("╍ threshold", RED), ("● counts towards an alarm", RED)][
-        : 2 * bool(rows["threshold"].notna().any())
-    ]
+    return {
+        "name": name,
+        "x": wind.astype(float).round(1).tolist(),
+        "y": power.round().astype(int).tolist(),
+        **style,
+    }

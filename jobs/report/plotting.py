@@ -6,11 +6,12 @@ Figures are plain dictionaries: Plotly's own classes take longer to check one th
 import html
 import textwrap
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...udfs.core.arrays import FloatArray
 from ...udfs.core.turbine import DAY
 from ..phrases import words
 from .rendering import Record
@@ -18,6 +19,15 @@ from .rendering import Record
 INK, GREY, PALE, GRID = "#1c2733", "#78848f", "#c9d1d9", "#eceff2"
 BLUE, GREEN, VIOLET = "#1f6fc5", "#23865a", "#7650b5"
 RED, PINK, AMBER = "#c62828", "#eba5a5", "#c77700"
+_DAY_MS = DAY // pd.Timedelta(milliseconds=1)
+
+
+class KeyEntry(NamedTuple):
+    """`look` is solid, dashed or dotted for a line, and round or square for a mark."""
+
+    label: str
+    look: str
+    colour: str
 
 
 def text(value: str | None) -> str:
@@ -29,20 +39,35 @@ def stamp(instant: pd.Timestamp) -> str:
     return f"{instant:%Y-%m-%d %H:%M}"
 
 
-def daily(values: pd.Series, days: pd.DatetimeIndex, name: str, **style: Any) -> Record:
+def name(value: str) -> str:
+    return html.escape(value, quote=False)
+
+
+def daily(values: FloatArray, days: pd.DatetimeIndex, label: str, **style: Any) -> Record:
     """Return a trace with a value for each day, and a gap where there is none."""
-    levels = values.reindex(days).to_numpy(float).round(1) + 0.0
-    return {
-        "name": text(name),
-        "x0": stamp(days[0]),
-        "dx": DAY // pd.Timedelta(milliseconds=1),
-        "y": [level if np.isfinite(level) else None for level in levels.tolist()],
-        **style,
-    }
+    levels = (values.round(1) + 0.0).astype(object)
+    levels[~np.isfinite(values)] = None
+    return {"name": name(label), "x0": _dates(days, [0])[0], "dx": _DAY_MS, "y": levels.tolist(), **style}
+
+
+def bars(values: FloatArray, days: pd.DatetimeIndex, label: str, colour: str) -> Record:
+    return daily(values, days, label, type="bar", marker={"color": colour})
+
+
+def _dates(days: pd.DatetimeIndex, chosen: Any) -> list[str]:
+    return list(np.datetime_as_string(days.values[chosen], "D").tolist())
 
 
 def line(colour: str, width: float = 1.5, dash: str = "solid") -> Record:
     return {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
+
+
+# Each sibling sensor has a line of its own, and none has the colour of another line in the chart.
+SIBLING_LINES = [
+    line(colour, 1, dash)
+    for dash in ("solid", "dash")
+    for colour in (GREEN, "#c2478f", "#0aa2b8", "#8a5a2b", "#9a9a00")
+]
 
 
 def dotted_line(colour: str = INK) -> Record:
@@ -50,11 +75,13 @@ def dotted_line(colour: str = INK) -> Record:
     return line(colour) | {"mode": "lines+markers", "marker": {"size": 3}}
 
 
-def marks(values: pd.Series, name: str, **marker: object) -> Record:
+def marks(values: FloatArray, days: pd.DatetimeIndex, label: str, **marker: object) -> Record:
+    """Return a mark for each day that has a value."""
+    known = np.isfinite(values)
     return {
-        "name": name,
-        "x": list(values.index.strftime("%Y-%m-%d")),
-        "y": values.round(1).tolist(),
+        "name": name(label),
+        "x": _dates(days, known),
+        "y": values[known].round(1).tolist(),
         "mode": "markers",
         "marker": {"color": RED, "size": 6} | marker,
         "hoverinfo": "skip",
@@ -104,7 +131,7 @@ def lane_axis(names: list[str], **style: Any) -> Record:
     """Return an axis of lanes from the top down, each named above its line to leave a phone the width."""
     return {
         "tickvals": list(range(len(names))),
-        "ticktext": [html.escape(name, quote=False) for name in names],
+        "ticktext": list(map(name, names)),
         "range": [len(names) - 0.5, -0.9],
         "ticklabelposition": "inside top",
         "ticklabeloverflow": "allow",
@@ -128,22 +155,40 @@ def time_axis(first: pd.Timestamp, last: pd.Timestamp, **style: Any) -> Record:
     }
 
 
-def heading(title: str, key: Iterable[tuple[str, str]], height: float) -> Record:
-    """Return a panel's title, which names each line in its colour in place of a legend."""
-    names = "  ".join(f'<span style="color:{colour}">{name}</span>' for name, colour in key)
+def heading(title: str, height: float) -> Record:
     return {
-        "text": f"<b>{text(title)}</b><br>{names}" if names else f"<b>{text(title)}</b>",
-        "align": "left",
+        "text": f"<b>{name(title[:1].upper() + title[1:])}</b>",
         "showarrow": False,
         **{"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": height, "yanchor": "bottom"},
     }
 
 
-def figure(traces: list[Record], height: int, **layout: Any) -> Record:
+def key_of(traces: Iterable[Record]) -> list[KeyEntry]:
+    """Return an entry for each trace that shows anything. The page lists them, where they can wrap."""
+    key = {}
+    for trace in (trace for trace in traces if any(y is not None for y in trace["y"])):
+        if "line" in trace:
+            look = (
+                {"solid": "solid", "dot": "dotted"}.get(trace["line"]["dash"], "dashed"),
+                trace["line"]["color"],
+            )
+        else:
+            look = "square" if trace.get("type") == "bar" else "round", trace["marker"]["color"]
+        key[trace["name"]] = KeyEntry(html.unescape(trace["name"]), *look)
+    return list(key.values())
+
+
+def figure(
+    title: str, traces: list[Record], height: int, key: Iterable[KeyEntry] = (), **layout: Any
+) -> Record:
+    """`title` is what a screen reader calls it."""
     shared = {
         "height": height,
-        "margin": {"l": 36, "r": 6, "t": 40, "b": 38},
+        "margin": {"l": 36, "r": 6, "t": 26, "b": 38},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "showlegend": False,
+        "hoverlabel": {"namelength": -1},
+        "barmode": "stack",
+        "bargap": 0,
     }
-    return {"data": traces, "layout": shared | layout}
+    return {"title": title, "key": list(key), "data": traces, "layout": shared | layout}

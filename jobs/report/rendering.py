@@ -1,30 +1,47 @@
 """The templates, which escape all text, and the files that every page shares."""
 
-from collections.abc import Iterator
+import secrets
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from datetime import UTC, datetime
+from functools import cache, cached_property
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 
-from ...udfs.core.channels import Glossary
+from ...udfs.core.channels import ChannelSettings, Glossary
+from ...udfs.detectors import label_of
 from .. import phrases
 from .folder import ASSETS, FLEET, INDEX, PAGES, page_name
 
 Record = dict[str, Any]
+LONGEST = {"value": 200, "remark": 4000}  # characters that a form takes
 
 
 @dataclass(frozen=True)
 class Edition:
-    """What all pages of one report have in common. Charts cover `days` before each farm's night."""
+    """What all pages of one report have in common. Charts cover `days` before each farm's night.
+
+    `address` is where the pages are served. A page that is being served has its `user`, and `takes_actions`
+    unless the server only reads.
+    """
 
     days: int
-    glossary: Glossary
+    channels: Mapping[str, ChannelSettings]
     is_backtest: bool = False
     is_synthetic: bool = False
     has_made_up_faults: bool = False
+    address: str | None = None
+    user: str | None = None
+    takes_actions: bool = False
+
+    @cached_property
+    def glossary(self) -> Glossary:
+        return Glossary(self.channels)
 
     @property
     def fleet_page(self) -> str:
@@ -41,10 +58,14 @@ def write_text(path: Path, pieces: Iterator[str]) -> None:
         file.writelines(pieces)
 
 
-def copy_assets(folder: Path) -> None:
+def assets() -> dict[str, Traversable]:
     plotly = files("plotly") / "package_data" / "plotly.min.js"
-    for source in (*(files(__package__) / "assets").iterdir(), plotly):
-        (folder / ASSETS / source.name).write_bytes(source.read_bytes())
+    return {source.name: source for source in (*(files(__package__) / "assets").iterdir(), plotly)}
+
+
+def copy_assets(folder: Path) -> None:
+    for name, source in assets().items():
+        (folder / ASSETS / name).write_bytes(source.read_bytes())
 
 
 @cache
@@ -56,15 +77,19 @@ def _environment() -> jinja2.Environment:
         finalize=lambda value: "" if value is None else value,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
         "words": phrases.words,
+        "detector": label_of,
+        "segment": lambda text: quote(text, safe=""),
         "day": lambda instant: instant and f"{instant:%Y-%m-%d}",
         "number": lambda value, form=",g": "–" if value is None else format(value, form).replace("-", "−"),
         "money": lambda value, currency: phrases.money(value, currency).replace("-", "−", value < 0),
         "counted": lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
     }
     environment.globals |= {"page_name": page_name, "ASSETS": ASSETS, "PAGES": PAGES, "INDEX": INDEX}
-    environment.globals["phrases"] = phrases
+    environment.globals |= {"phrases": phrases, "LONGEST": LONGEST}
+    environment.globals |= {"now": lambda: datetime.now(UTC), "token": secrets.token_hex}
     return environment

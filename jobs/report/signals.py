@@ -1,53 +1,69 @@
-"""Which of a turbine's signals stand out, and so are listed and charted."""
+"""Which of a turbine's signals stand out, and which detectors say so on which days."""
 
-import pandas as pd
+import numpy as np
 
-from ...udfs.alarms.constants import QUIET_RATIO
+from ...udfs.alarms.constants import BASELINE_DETECTOR, CURVE_DETECTOR, QUIET_RATIO
+from ...udfs.core.arrays import BoolArray
 from ...udfs.core.channels import Glossary
 from ...udfs.core.measures import COMPARED_AS, SHORTFALL, kind_of
 from ...udfs.core.turbine import DAY, WEEK
-from ..output import frame_records
 from .farm import TurbineRows
+from .grid import median_of
 from .rendering import Record
 
 _FEWEST_CHARTS, _MOST_CHARTS = 3, 8
+_MEASURED_BY = {"imbalance": "imbalance", "stops": "stops", "codes": "stops"}  # and the rest by the curve
 
 
-def latest_week(turbine: TurbineRows) -> dict[str, Record]:
-    """Return each temperature's medians over its last judged days, those nearest an alarm first.
+def flagging_lately(turbine: TurbineRows, signal: str) -> list[str]:
+    """Return the detectors whose own rule flagged a temperature on most days of its last judged week."""
+    judged = np.flatnonzero(np.isfinite(turbine.daily("deviations", "deviation", signal)))
+    first = max(judged.max(initial=0) + 1 - WEEK, 0)
+    return [
+        detector
+        for detector, name in turbine.keys("scores")
+        if name == signal
+        and (turbine.daily("scores", "is_abnormal", detector, name)[first:] == 1).sum() > WEEK // 2
+    ]
 
-    `earlier` is the deviation of the week before, and `flagged_by` the detectors that object.
-    """
-    rows = turbine.rows["deviations"].sort_values("day")
-    week = rows.groupby("signal").cumcount(ascending=False) // WEEK
-    figures = ["deviation", "neighbour_deviation", "threshold", "ratio"]
-    latest = rows[week == 0].groupby("signal")[figures].median()
-    latest["earlier"] = rows[week == 1].groupby("signal")["deviation"].median()
-    latest["limit"] = latest["threshold"] + latest["neighbour_deviation"].fillna(0)
-    scores = turbine.rows["scores"]
-    recent = scores[scores["is_abnormal"].eq(True) & (scores["day"] > rows["day"].max() - WEEK * DAY)]
-    flagged = recent.value_counts(["signal", "detector"]).loc[lambda days: days > WEEK // 2].index
-    ranked = frame_records(latest.sort_values("ratio", ascending=False).reset_index())
-    return {
-        row["signal"]: row | {"flagged_by": sorted(d for s, d in flagged if s == row["signal"])}
-        for row in ranked
-    }
+
+def flagged_days(turbine: TurbineRows, signal: str, glossary: Glossary) -> dict[str, BoolArray]:
+    """Return the days on which each detector had the signal, or another of its component, over a limit."""
+    component, flagged = glossary[signal].component, dict[str, BoolArray]()
+    for table in ("scores", "deviations", "operating_deviations"):
+        for key in turbine.keys(table):
+            if key[-1] != signal and not (component and glossary[key[-1]].component == component):
+                continue
+            if table == "scores":
+                detector, days = key[0], turbine.daily(table, "is_abnormal", *key) == 1
+            else:
+                kind, days = kind_of(key[0]), turbine.daily(table, "ratio", *key) > 1
+                detector = _MEASURED_BY.get(kind, CURVE_DETECTOR) if kind else BASELINE_DETECTOR
+            if days.any():
+                flagged[detector] = days | flagged.get(detector, False)
+    return dict(sorted(flagged.items()))
+
+
+def agreement(turbine: TurbineRows, case: Record, glossary: Glossary) -> Record:
+    """Count the days that the chart marks for each of an alarm's detectors, `since` it began."""
+    began = min(case["began_at"] or case["raised_at"], case["raised_at"] - WEEK * DAY)
+    since, flagged = max(began, turbine.days[0]), flagged_days(turbine, case["signal"], glossary)
+    counted = (turbine.days >= since) & (turbine.days < (case["cleared_at"] or case["as_of"]))
+    names = filter(None, (case["detectors"] or "").split(","))
+    return {"since": since, "days": {name: int((counted & flagged.get(name, False)).sum()) for name in names}}
 
 
 def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glossary) -> list[str]:
     """Return the signal behind the status, those of other cases and of logged failures, then the warmest."""
-    levels = turbine.rows["scores"].dropna(subset="actual")["signal"].unique()
-    recent = turbine.rows["operating_deviations"].sort_values("day").groupby("signal").tail(WEEK)
-    ratios = recent.groupby("signal")["ratio"].median().sort_values(ascending=False, kind="stable")
-    scored = [*glossary.ordered(signal for signal in levels if not kind_of(signal)), *ratios.index]
-    nearest = [signal for signal in ratios.index if ratios[signal] >= QUIET_RATIO]
+    scored, ratios = scored_signals(turbine, glossary), _latest_ratios(turbine)
+    nearest = [signal for signal, ratio in ratios.items() if ratio >= QUIET_RATIO]
     warmest = [
         signal
         for signal in dict.fromkeys([*week, *nearest, SHORTFALL, *scored])
         if signal in scored and glossary[signal].component
     ]
     watched = [s for s in warmest if glossary[s].component == turbine.health["component"]]
-    chosen = [case["signal"] for case in turbine.open_cases]
+    chosen = [signal for case in turbine.open_cases for signal in signals_of(case)]
     if turbine.health["status"] == "watch":
         chosen[:0] = watched[:1]
     chosen += [case["signal"] for case in turbine.cases]
@@ -57,8 +73,7 @@ def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glo
             chosen += _warmest_before(
                 turbine, event, [s for s in scored if glossary[s].component == event["component"]]
             )
-    charted = (signal if signal in scored else COMPARED_AS.get(signal, signal) for signal in chosen)
-    chosen = [signal for signal in dict.fromkeys(charted) if signal in scored]
+    chosen = with_a_chart(chosen, scored)
     for signal in warmest:
         if len(chosen) < _FEWEST_CHARTS and all(
             glossary[signal].component != glossary[s].component for s in chosen
@@ -67,6 +82,40 @@ def charted_signals(turbine: TurbineRows, week: dict[str, Record], glossary: Glo
     return chosen[:_MOST_CHARTS]
 
 
+def signals_of(case: Record) -> list[str]:
+    """Whatever ails the rotor, its cost shows in the power."""
+    return [case["signal"], *[SHORTFALL] * (case["kind"] == "alarm" and case["component"] == "rotor")]
+
+
+def with_a_chart(signals: list[str], scored: list[str]) -> list[str]:
+    charted = (signal if signal in scored else COMPARED_AS.get(signal, signal) for signal in signals)
+    return [signal for signal in dict.fromkeys(charted) if signal in scored]
+
+
+def scored_signals(turbine: TurbineRows, glossary: Glossary) -> list[str]:
+    levels = {
+        signal
+        for detector, signal in turbine.keys("scores")
+        if not kind_of(signal) and np.isfinite(turbine.daily("scores", "actual", detector, signal)).any()
+    }
+    return [*glossary.ordered(levels), *_latest_ratios(turbine)]
+
+
+def _latest_ratios(turbine: TurbineRows) -> dict[str, float]:
+    """Return each measure of operation's last judged week over its limit, the highest first."""
+    ratios = {}
+    for (signal,) in turbine.keys("operating_deviations"):
+        judged = np.isfinite(turbine.daily("operating_deviations", "value", signal))
+        ratio = median_of(turbine.daily("operating_deviations", "ratio", signal)[judged][-WEEK:])
+        ratios[signal] = -np.inf if ratio is None else ratio
+    return dict(sorted(ratios.items(), key=lambda pair: -pair[1]))
+
+
 def _warmest_before(turbine: TurbineRows, event: Record, signals: list[str]) -> list[str]:
-    before: pd.DataFrame = turbine.deviations[turbine.days < event["started_at"]].tail(2 * WEEK)
-    return list(before.reindex(columns=signals).mean().sort_values(ascending=False, kind="stable").index[:1])
+    before = turbine.days < event["started_at"]
+
+    def warmth(signal: str) -> float:
+        level = median_of(turbine.daily("deviations", "deviation", signal)[before][-2 * WEEK :])
+        return -np.inf if level is None else level
+
+    return sorted(signals, key=warmth, reverse=True)[:1]

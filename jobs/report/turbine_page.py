@@ -1,36 +1,50 @@
-"""Each turbine's page, and its line on the fleet's."""
+"""A turbine's page."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ...udfs.alarms.constants import BASELINE_DETECTOR
+from ...udfs.core.channels import ChannelSettings, Glossary
 from ...udfs.core.turbine import WEEK
-from .charts import history_chart, quality_chart, radar_chart
+from ..settings.keys import nested
+from . import RECENT_DAYS
+from .charts import history_chart
 from .energy import losses, losses_chart, power_curve_chart
-from .farm import Farm, TurbineRows
+from .farm import Days, Farm, TurbineRows
+from .grid import latest_week
+from .grounds import quality_chart, radar_chart, set_aside
 from .rendering import Edition, Record, render
-from .signals import charted_signals, latest_week
+from .signals import agreement, charted_signals, flagging_lately
 
-RECENT_DAYS = 30
 _CLOSE_UP_DAYS = 60
 _LISTED_SIGNALS = 6
-_SPARK_HEIGHT = 24
 
 
-def farm_pages(frames: Mapping[str, pd.DataFrame], edition: Edition) -> list[tuple[Record, str]]:
-    """Return for each of a farm's turbines what the fleet's page says of it, and its own page."""
-    return [_page(turbine, edition) for turbine in Farm(frames, edition.days).turbines()]
+def farm_pages(frames: Mapping[str, pd.DataFrame], days: Days, edition: Edition) -> Iterator[tuple[str, str]]:
+    """Yield each of a farm's turbines with its page."""
+    farm, edition = Farm(frames, days), for_farm(edition, frames["turbine_settings"])
+    return ((name, turbine_page(TurbineRows(farm, name), edition)) for name in farm.turbine_ids)
 
 
-def _page(turbine: TurbineRows, edition: Edition) -> tuple[Record, str]:
-    glossary, week = edition.glossary, latest_week(turbine)
+def for_farm(edition: Edition, settings: pd.DataFrame) -> Edition:
+    """Return the edition with the channels that these rows of `turbine_settings` describe."""
+    own = nested(
+        {key: json.loads(value) for key, value in zip(settings["setting"], settings["value"], strict=True)}
+    )
+    described = {name: ChannelSettings(**said) for name, said in own.get("channels", {}).items()}
+    return replace(edition, channels={**edition.channels, **described})
+
+
+def turbine_page(turbine: TurbineRows, edition: Edition) -> str:
+    glossary, week = edition.glossary, latest_week(turbine.farm.grids["deviations"], turbine.id)
     signals = charted_signals(turbine, week, glossary)
-    lead = signals[0] if signals else None
     suspects = {case["component"] for case in turbine.open_cases} | {turbine.health["component"]}
-    behind = [row for name, row in week.items() if glossary[name].component in suspects - {None}]
-    ranked = behind + [row for row in week.values() if row not in behind]
+    rows = [row | {"flagged_by": flagging_lately(turbine, signal)} for signal, row in week.items()]
+    behind = [row for row in rows if glossary[row["signal"]].component in suspects - {None}]
+    ranked = behind + [row for row in rows if row not in behind]
     listed = max(_LISTED_SIGNALS, len(behind))
     models = turbine.listed("model_quality", "detector")
     page = render(
@@ -38,87 +52,47 @@ def _page(turbine: TurbineRows, edition: Edition) -> tuple[Record, str]:
         edition,
         health=turbine.health,
         turbine=turbine,
-        week=week,
-        charts={signal: history_chart(turbine, signal, glossary) for signal in signals},
-        fits={model["signal"]: model for model in models if model["detector"] == BASELINE_DETECTOR},
+        cases=[described(turbine, case, week, glossary) for case in turbine.open_cases],
+        history=history(turbine, signals, turbine.open_cases, edition),
         untrained={model["detector"]: model for model in models if model["status"] != "trained"},
         is_thermal=bool(behind) and turbine.health["status"] == "alarm",
         listed=ranked[:listed],
         unlisted=ranked[listed:],
         scale=max([1.0, *(max(row["deviation"], row["limit"] or 0) for row in ranked)]),
-        radar=radar_chart(turbine, lead, glossary),
+        radar=radar_chart(turbine, next(iter(signals), None), glossary),
         quality=quality_chart(turbine),
         power_curve=power_curve_chart(turbine),
         losses_chart=losses_chart(turbine),
-        losses=losses(turbine, RECENT_DAYS),
-        set_aside=_set_aside(turbine),
+        losses=losses(turbine.listed("losses")),
+        set_aside=set_aside(turbine),
         recent_days=RECENT_DAYS,
-        close_up_days=_CLOSE_UP_DAYS,
-        starts_close=not edition.is_backtest
-        and any(c["days_open"] < _CLOSE_UP_DAYS - WEEK for c in turbine.open_cases[:1]),
     )
-    return _entry(turbine, lead, week), "".join(page)
+    return "".join(page)
 
 
-def _set_aside(turbine: TurbineRows) -> list[Record]:
-    """Return each reason's share of the recent days' rows, the largest first."""
-    rows = turbine.rows["data_quality"]
-    rows = rows[rows["day"] >= turbine.days[-RECENT_DAYS:][0]]
-    expected = rows["rows_expected"][rows["reason"] == "usable"].sum()
-    reasons = [
-        {
-            "reason": reason,
-            "share": days["rows_set_aside"].sum() / expected,
-            "channels": sorted({name for names in days["channels"].dropna() for name in names.split(", ")}),
-        }
-        for reason, days in rows[rows["reason"] != "usable"].groupby("reason")
-    ]
-    return sorted(reasons, key=lambda row: -row["share"])
+def described(turbine: TurbineRows, case: Record, week: dict[str, Record], glossary: Glossary) -> Record:
+    """Return a row of `cases` with all that its card shows."""
 
+    def rows(view: str, key: str, order: str) -> list[Record]:
+        return [row for row in turbine.listed(view, order) if row[key] == case["case_id"]]
 
-def _entry(turbine: TurbineRows, lead: str | None, week: Mapping[str, Record]) -> Record:
-    """The driver keeps one of these for each turbine, so it holds only what the fleet's page shows."""
-    health = turbine.health
-    said: tuple[str, ...] = (
-        "component",
-        "severity",
-        "days_open",
-        "evidence",
-        "fault_class",
-        "confidence",
-        "verdict",
-    )
-    said += ("value_at_stake", "currency")
-    alarms = [{name: case[name] for name in said} for case in turbine.open_cases if case["kind"] == "alarm"]
-    shown = (
-        "rank",
-        "farm_id",
-        "turbine_id",
-        "status",
-        "severity",
-        "component",
-        "reason",
-        "watched",
-        "unwatched",
-        "coverage",
-        "days_without_data",
-    )
-    trend, lost = None, losses(turbine, RECENT_DAYS)
-    if lead in week and health["status"] in ("alarm", "watch", "sensor_fault"):
-        trend = _trend(turbine.deviations[lead].tail(RECENT_DAYS).to_numpy(float), week[lead or ""])
-    return {name: health[name] for name in shown} | {
-        "alarms": alarms,
-        "trend": trend,
-        "lost": lost and [round(lost["lost"], 1), lost["value"], lost["currency"] or ""],
+    return case | {
+        "thread": rows("case_actions", "case_id", "step"),
+        "checks": rows("inspections", "case_id", "step"),
+        "similar": rows("similar_cases", "alarm_id", "rank"),
+        "week": None if case["cleared_at"] else week.get(case["signal"]),
+        "agreement": agreement(turbine, case, glossary) if case["kind"] == "alarm" else None,
+        "zone": turbine.zone,
     }
 
 
-def _trend(deviation: np.ndarray, week: Record) -> Record | None:
-    """Return a sparkline: a day to each unit across, and kelvin scaled to `_SPARK_HEIGHT`."""
-    days = np.flatnonzero(np.isfinite(deviation))
-    if len(days) < 2:
-        return None
-    levels = np.r_[week["limit"] or 0, 0, deviation[days]]
-    limit, _, *heights = (_SPARK_HEIGHT * (levels.max() - levels) / max(np.ptp(levels), 1)).round(1).tolist()
-    points = " ".join(f"{x},{y:g}" for x, y in zip(days + RECENT_DAYS - len(deviation), heights, strict=True))
-    return {"points": points, "limit": limit, "earlier": week["earlier"], "deviation": week["deviation"]}
+def history(turbine: TurbineRows, signals: list[str], cases: list[Record], edition: Edition) -> Record:
+    """Return the charts of these signals. They start close up if the first of the cases is recent."""
+    models = turbine.listed("model_quality")
+    is_recent = any((case["as_of"] - case["raised_at"]).days < _CLOSE_UP_DAYS - WEEK for case in cases[:1])
+    return {
+        "charts": {signal: history_chart(turbine, signal, edition.glossary) for signal in signals},
+        "fits": {model["signal"]: model for model in models if model["detector"] == BASELINE_DETECTOR},
+        "close_up_days": _CLOSE_UP_DAYS if len(turbine.days) > _CLOSE_UP_DAYS else None,
+        "starts_close": is_recent and not edition.is_backtest,
+    }

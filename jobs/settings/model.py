@@ -64,6 +64,21 @@ class ReportingSettings(SettingsGroup):
         return name
 
 
+class ServeSettings(SettingsGroup):
+    address: str | None = Field(
+        None, description="Where the team reaches `rotorwatch serve`. Messages and the report link to it."
+    )
+
+    @field_validator("address")
+    @classmethod
+    def _web_address(cls, address: str | None) -> str | None:
+        if address and not re.fullmatch(
+            r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?(/[\w./~%-]*)?", address
+        ):
+            raise ValueError("it is no web address; write it as https://rotorwatch.example.com")
+        return address and address.rstrip("/")
+
+
 class Config(NamedTuple):
     """One `--config`, by the name of its file or preset."""
 
@@ -76,6 +91,7 @@ class Settings(ReadingSettings, MonitoringSettings):
 
     classifier: ClassifierSettings = Field(default_factory=ClassifierSettings)
     reporting: ReportingSettings = Field(default_factory=ReportingSettings)
+    serve: ServeSettings = Field(default_factory=ServeSettings)
     notify: dict[str, Destination] = Field({}, description="Where alarms are sent, by a name of your own.")
     storage: StorageSettings = Field(default_factory=StorageSettings)
     spark: SparkSettings = Field(default_factory=SparkSettings)

@@ -14,7 +14,7 @@ from ...udfs.alarms.judge import judge_nights
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ...udfs.screening.flags import VALUE_REASONS
-from ..feedback import verdicts
+from ..actions.heeding import ENDED_BY_ACTIONS, REOPENING, has_actions, taken_back, verdicts
 from ..lake.profiles import read_profiles
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.storage import Lake, collect
@@ -68,6 +68,7 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     scores = lake.read(SCORES).where(window)
     quality = lake.read(DATA_QUALITY).where(f"{window} AND {one_of('reason', ['usable', *VALUE_REASONS])}")
     calibrated = set(settings.alarms.calibrated_detectors) & set(scored.detectors(lake.book))
+    earlier = _cases_before(lake, here, start, first)
     attachments = {
         "data_quality": quality.drop("month"),
         "events": events_before(lake, last, REPAIR_EVENTS, "remark"),
@@ -76,7 +77,8 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
         ),
         "attempts": latest_attempts(lake, farms, first),
         "neighbours": nearest(lake, farms).select(*KEY, "neighbour_id").distinct(),
-        "cases": _cases_before(lake, here, start, first),
+        "cases": earlier.drop("as_of"),
+        "taken_back": taken_back(lake, earlier, first).select("farm_id", "case_id"),
         "turbines": lake.frame(scored.turbines, "farm_id string, turbine_id string, turbine_type string"),
         "energy": lake.read(ENERGY).where(window).drop("month"),
         "baselines": lake.read(BASELINES).where(here),
@@ -84,8 +86,8 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
         "profiles": read_profiles(lake, window),
     }
     dismissed = verdicts(lake, last).where("verdict = 'false'")
-    outliers = lake.read(NOTICES).where("kind = 'outlier'").selectExpr("notice_id AS alarm_id", "farm_id")
-    answerable = lake.read(ALARMS).select("alarm_id", "farm_id").union(outliers)
+    notices = lake.read(NOTICES).selectExpr("notice_id AS alarm_id", "farm_id")
+    answerable = lake.read(ALARMS).select("alarm_id", "farm_id").union(notices)
     attachments["dismissals"] = dismissed.join(answerable, "alarm_id", "inner")
     # Each farm is a task, and the largest start first, so that no core is left with one at the end.
     roster = farm_roster(lake, list(scored.turbines["farm_id"].value_counts().index))
@@ -100,20 +102,24 @@ def judge_farms(lake: Lake, scored: Roster, first: pd.Timestamp) -> None:
     )
     groups = map_groups(roster, len(farms), rows, attachments, work, _SCHEMA, per_task=1)
     with lake.computed_once(groups) as judged:
-        _write(lake, judged, here, first, reach, scored.result_rows)
+        _write(lake, judged, earlier, here, first, reach, scored.result_rows)
 
 
 def _write(
     lake: Lake,
     judged: DataFrame,
+    earlier: DataFrame,
     here: str,
     first: pd.Timestamp,
     reach: Mapping[str, Reach],
     size: int,
 ) -> None:
     days, history = days_between(first - DAY, None), _rows_of(judged, CASE_HISTORY).coalesce(1)
-    changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)})"
-    alarms, notices = _latest_cases(history)
+    # A case that an action ended may have been opened again, tonight or by a run that then crashed.
+    since = first - REOPENING
+    revocable = f"{ENDED_BY_ACTIONS} AND cleared_at >= {literal(since)}" if has_actions(lake) else "false"
+    changed = f"{here} AND (cleared_at IS NULL OR cleared_at >= {literal(first)} OR ({revocable}))"
+    alarms, notices = _latest_cases(history.unionByName(earlier.where(revocable)))
     remade = _from_days({farm: days.evidence_from for farm, days in reach.items()}, None)
     energy = _rows_of(judged, ENERGY)
     # An alarm, or a limit that is found to recur, changes the energy of days that have no new scores.
@@ -142,12 +148,18 @@ def _from_days(firsts: Mapping[str, pd.Timestamp], end: pd.Timestamp | None) -> 
 
 def _cases_before(lake: Lake, here: str, start: pd.Timestamp, first: pd.Timestamp) -> DataFrame:
     """Return the cases as the night before `first` left them, whatever a crashed run has written since."""
-    return (
+    month = min(start, first - REOPENING).date().replace(day=1)
+    return _newest(
         lake.read(CASE_HISTORY)
-        .where(f"{here} AND month >= {literal(start.date().replace(day=1))} AND as_of < {literal(first)}")
+        .where(f"{here} AND month >= {literal(month)} AND as_of < {literal(first)}")
         .where(f"as_of = {literal(first - DAY)} OR cleared_at IS NOT NULL")
-        .drop("month", "as_of")
+        .drop("month")
     )
+
+
+def _newest(history: DataFrame) -> DataFrame:
+    place = F.row_number().over(Window.partitionBy("case_id").orderBy(F.desc("as_of")))
+    return history.withColumn("place", place).where("place = 1").drop("place")
 
 
 def _judge(
@@ -188,6 +200,7 @@ def _judge(
         group.frame("energy"),
         group.frame("repairs"),
         book.fleet.catalogue,
+        {row["case_id"] for row in group.records("taken_back")},
     )
     if records.data_quality.empty:
         return []
@@ -203,8 +216,7 @@ def _rows_of(judged: DataFrame, table: Table) -> DataFrame:
 
 def _latest_cases(history: DataFrame) -> tuple[DataFrame, DataFrame]:
     """Return the rows for `alarms` and for `notices`."""
-    newest = F.row_number().over(Window.partitionBy("case_id").orderBy(F.desc("as_of")))
-    latest = history.withColumn("newest", newest).where("newest = 1").drop("newest", "as_of").coalesce(1)
+    latest = _newest(history).drop("as_of").coalesce(1)
     alarms = latest.where("kind = 'alarm'").drop("kind").withColumnRenamed("case_id", "alarm_id")
     notices = latest.where("kind != 'alarm'").withColumnRenamed("case_id", "notice_id")
     return alarms, notices.select(*NOTICES.names)

@@ -10,7 +10,7 @@ from pyspark.sql import functions as F
 from ...udfs.classification.labels import alarm_periods, labelled_periods, latest_labels
 from ...udfs.classification.settings import ClassifierSettings
 from ...udfs.core.events import REPAIR_EVENTS
-from ..feedback import verdicts
+from ..actions.heeding import verdicts
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import ALARMS

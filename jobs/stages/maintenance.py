@@ -11,6 +11,7 @@ from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables import TABLES
 from ..lake.tables.alarms import (
+    ALARM_FEEDBACK,
     CASE_HISTORY,
     DEVIATIONS,
     ENERGY,
@@ -57,6 +58,10 @@ def maintain(lake: Lake) -> dict[str, int]:
         if days := {SCADA: storage.keep_scada_days, ENERGY: None}.get(table, storage.keep_results_days):
             counts["months_dropped"] += _drop_old_months(lake, table, files, farms, days)
         counts["partitions_compacted"] += _compact(lake, table, files)
+    # People add to it while this runs.
+    if lake.exists(ALARM_FEEDBACK) and lake.files(ALARM_FEEDBACK).count() > _MOST_SMALL_FILES:
+        lake.optimize(ALARM_FEEDBACK)
+        counts["partitions_compacted"] += 1
     _drop_old_models(lake)
     first_run = collect(lake.read(RUNS).agg(F.min("started_at").alias("first")))["first"].iloc[0]
     # Delta keeps a week of old versions, so in a younger lake there is nothing to delete.

@@ -16,7 +16,7 @@ from ...udfs.learning.devices import choose_device
 from ...udfs.learning.feeding import petastorm_reader
 from ...udfs.screening.flags import Screened
 from ...udfs.tasks.training import Training, roles
-from ..feedback import verdicts
+from ..actions.heeding import taken_back, verdicts
 from ..lake.sql_text import literal, one_of
 from ..lake.storage import Lake, collect
 from ..lake.tables.alarms import ALARMS, NOTICES
@@ -124,21 +124,27 @@ def _versions(lake: Lake, roster: Roster, combining: bool) -> str:
 def _troubles(lake: Lake, roster: Roster) -> dict[str, DataFrame]:
     """Return the failures, repairs, alarms and sensor faults that were known before tonight."""
     night = literal(roster.end)
-    alarms = lake.read(ALARMS).join(verdicts(lake, roster.end), "alarm_id", "left")
-    alarms = alarms.where(f"NOT (test <=> {literal(PEERS_TEST)})").withColumn("kind", F.lit("alarm"))
-    cases = (
-        alarms.unionByName(lake.read(NOTICES).where("kind = 'sensor'"), allowMissingColumns=True)
+    alarms = (
+        lake.read(ALARMS).where(f"NOT (test <=> {literal(PEERS_TEST)})").withColumn("kind", F.lit("alarm"))
+    )
+    sensors = lake.read(NOTICES).where("kind = 'sensor'").withColumnRenamed("notice_id", "case_id")
+    known = (
+        alarms.join(verdicts(lake, roster.end), "alarm_id", "left")
+        .withColumnRenamed("alarm_id", "case_id")
+        .unionByName(sensors, allowMissingColumns=True)
         .where(f"{one_of('farm_id', roster.farms)} AND raised_at < {night}")
-        .selectExpr(
-            *KEY,
-            "kind",
-            "component",
-            "signal",
-            "raised_at",
-            f"if(cleared_at < {night}, cleared_at, NULL) AS cleared_at",
-            f"CASE WHEN verdict = 'false' THEN 'dismissed' WHEN cleared_at < {night} THEN clear_reason END "
-            "AS clear_reason",
-        )
+    )
+    # Training comes before the alarms, which open these again.
+    reopened = taken_back(lake, known, roster.end).selectExpr("case_id", "true AS is_reopened").distinct()
+    is_over = f"cleared_at < {night} AND is_reopened IS NULL"
+    cases = known.join(reopened, "case_id", "left").selectExpr(
+        *KEY,
+        "kind",
+        "component",
+        "signal",
+        "raised_at",
+        f"if({is_over}, cleared_at, NULL) AS cleared_at",
+        f"CASE WHEN verdict = 'false' THEN 'dismissed' WHEN {is_over} THEN clear_reason END AS clear_reason",
     )
     return {"events": events_before(lake, roster.end, REPAIR_EVENTS), "cases": cases}
 

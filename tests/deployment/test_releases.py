@@ -179,7 +179,7 @@ def test_its_open_alarm_keeps_its_id_and_its_feedback(lakes):
     pd.testing.assert_frame_equal(ours[["alarm_id", "raised_at"]], theirs[["alarm_id", "raised_at"]])
     (alarm,) = query(lakes[0], "SELECT alarm_id, verdict, evidence FROM open_alarms").collect()
     assert (alarm["alarm_id"], alarm["verdict"]) == (ours["alarm_id"][0], "acknowledged")
-    assert "test: " in alarm["evidence"]
+    assert "against a limit of" in alarm["evidence"]
 
 
 def test_detectors_that_are_new_to_it_are_trained_on_the_next_night(lakes, spark):

@@ -100,7 +100,7 @@ def test_models_are_kept_until_due_and_the_fault_raises_one_alarm(story):
     assert alarms[["turbine_id", "component", "raised_at"]].to_numpy().tolist() == [
         ["T02", "gearbox", day(LAST)]
     ]
-    assert re.search("K above expected .*; test: .*; neighbours normal", alarms["evidence"][0])
+    assert re.search("K above expected .* against a limit of .*; neighbours normal", alarms["evidence"][0])
 
 
 def test_cuda_with_no_gpu_is_refused_and_the_failure_recorded(lake, copy_of, cli, tmp_path):

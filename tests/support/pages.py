@@ -6,12 +6,15 @@ import re
 import pandas as pd
 
 from rotorwatch.jobs.report.backtest_page import backtest_page
-from rotorwatch.jobs.report.fleet_page import fleet_page
+from rotorwatch.jobs.report.farm import Days
+from rotorwatch.jobs.report.fleet_page import fleet_entries, fleet_page
 from rotorwatch.jobs.report.folder import INDEX, PAGES, page_name, replacing
+from rotorwatch.jobs.report.reading import DAILY_COLUMNS
 from rotorwatch.jobs.report.rendering import Edition, copy_assets, write_text
 from rotorwatch.jobs.report.turbine_page import farm_pages
 from rotorwatch.udfs.alarms.evaluation import evaluate, match_incidents
-from rotorwatch.udfs.core.channels import ChannelSettings, Glossary
+from rotorwatch.udfs.alarms.operation.energy import CAUSES
+from rotorwatch.udfs.core.channels import ChannelSettings
 
 from .fleet import day
 from .residuals import GEARBOX, WINDINGS, Story
@@ -19,8 +22,8 @@ from .residuals import GEARBOX, WINDINGS, Story
 # Text with everything that HTML, Plotly, JSON and templates give a meaning to.
 ODD = """</script><b id="odd">&amp; 'a' {{7*7}} %{x} \\ 风</b>"""
 FARM, NIGHT = f"../{ODD}", day(130)
-GLOSSARY = Glossary({"gearbox_oil_temp": ChannelSettings(label=ODD)})
-EDITION = Edition(100, GLOSSARY)
+CHANNELS = {"gearbox_oil_temp": ChannelSettings(label=ODD)}
+EDITION = Edition(100, CHANNELS)
 
 
 def farm_frames():
@@ -34,7 +37,12 @@ def farm_frames():
     health = judged.turbine_health.query("day == day.max()")
     cases = judged.case_history.drop_duplicates("case_id", keep="last")
     cases = cases.assign(days_open=(cases["as_of"] - cases["raised_at"]).dt.days, as_of=NIGHT)
-    said = dict.fromkeys(["fault_class", "drivers", "confirmed_class", "remark", "author"], ODD)
+    said = dict.fromkeys(["fault_class", "drivers", "confirmed_class", "remark", "author", "remark_by"], ODD)
+    said |= dict.fromkeys(["assignee", "work_order"], ODD) | dict.fromkeys(["due_on", "woke"])
+    said |= {"state": "in_hand", "is_overdue": False}
+    comment = {"step": 1, "action_id": "1", "action": "comment", "status": "stands", "recorded_at": NIGHT}
+    comment |= dict.fromkeys(["value", "day", "refusal"]) | dict.fromkeys(["remark", "author", "source"], ODD)
+    lost = dict.fromkeys(CAUSES, 0.0) | {"stop": 1.04, "icing": 1.04, "derating": 1.04, "unknown": 9.0}
     pairs = pd.DataFrame(
         [(me, other, n) for me, near in records.neighbours.items() for n, other in enumerate(near, 1)],
         columns=["turbine_id", "neighbour_id", "neighbour_rank"],
@@ -59,6 +67,10 @@ def farm_frames():
     frames = {
         "similar_cases": pd.DataFrame([of_a | earlier]),
         "inspections": pd.DataFrame([of_a | {"step": 1, "title": ODD, "instruction": ODD}]),
+        "case_actions": pd.DataFrame([of_a | comment]),
+        "losses": pd.DataFrame(
+            [lost | {"turbine_id": "A", "produced": 500, "worth": 156, "currency": "EUR"}]
+        ),
         "peer_ranks": ranks,
         "repairs": judged.repairs,
         "closest_tests": votes.assign(size=votes["drift"], threshold=votes["drift_limit"]),
@@ -97,26 +109,46 @@ def farm_frames():
     return {name: frame.assign(farm_id=FARM) for name, frame in frames.items()}
 
 
-def ranking(entries, edition=EDITION):
-    farms = pd.DataFrame(
-        {"farm_id": sorted({entry["farm_id"] for entry in entries}), "as_of": NIGHT, "turbines": 5}
-    )
-    change = {
-        "farm_id": FARM,
-        "turbine_id": ODD,
-        "kind": "turbine",
-        "component": None,
-        "change": "went_silent",
+def pages_of(frames, edition=EDITION):
+    daily = {
+        name: frames[name].reindex(columns=["turbine_id", "day", *columns.split(", ")])
+        for name, columns in DAILY_COLUMNS.items()
     }
-    shift = {"farm_id": FARM, "raised_at": NIGHT, "evidence": ODD}
-    return fleet_page(
-        entries, farms, pd.DataFrame([change | {"detail": ODD}]), pd.DataFrame([shift]), edition
-    )
+    others = {name: rows for name, rows in frames.items() if name not in daily}
+    return dict(farm_pages(others, Days(frames | daily, NIGHT, edition.days), edition))
+
+
+def fleet_parts(frames, changes=()):
+    """Return what the fleet's page is made from. The farm has a fifth turbine, and a shift."""
+    silence = {"turbine_id": ODD, "kind": "turbine", "change": "went_silent", "detail": ODD}
+    shift = {"farm_id": FARM, "kind": "farm_shift", "case_id": "shift", "raised_at": NIGHT, "evidence": ODD}
+    concerns = frames["fleet_health"][["turbine_id", "component"]].dropna()
+    news = pd.DataFrame([*changes, silence], columns=[*silence, "component", "case_id"])
+    return frames | {
+        "farms": pd.DataFrame({"farm_id": [FARM], "as_of": NIGHT, "turbines": 5}),
+        "new_since_yesterday": news.assign(farm_id=FARM),
+        "cases": pd.DataFrame([*frames["cases"].to_dict("records"), shift]).reindex(
+            columns=frames["cases"].columns
+        ),
+        "trends": frames["deviations"].merge(concerns).drop(columns="component"),
+    }
+
+
+def ranking(parts, edition=EDITION):
+    return "".join(fleet_page(fleet_entries(parts), parts, edition))
+
+
+def write_live_report(frames, folder, changes=()):
+    with replacing(folder) as draft:
+        for name, page in pages_of(frames).items():
+            (draft / PAGES / page_name(FARM, name)).write_text(page, "utf-8")
+        (draft / INDEX).write_text(ranking(fleet_parts(frames, changes)), "utf-8")
+        copy_assets(draft)
 
 
 def write_backtest_report(frames, folder):
     """Write all three kinds of page."""
-    edition, period = Edition(100, GLOSSARY, is_backtest=True), (day(55), NIGHT)
+    edition, period = Edition(100, CHANNELS, is_backtest=True), (day(55), NIGHT)
     alarms, failures = frames["cases"].rename(columns={"case_id": "alarm_id"}), frames["events"]
     results = evaluate(alarms, failures, period, 300) | {
         "detector": "combined",
@@ -124,15 +156,14 @@ def write_backtest_report(frames, folder):
         "currency": ODD,
     }
     results |= {"first_night": period[0], "last_night": period[1], "turbine_years": 0.82}
-    incidents, pages = match_incidents(alarms, failures, *period), farm_pages(frames, edition)
-    entries = [entry for entry, _ in pages]
+    incidents, pages = match_incidents(alarms, failures, *period), pages_of(frames, edition)
+    paged = {(FARM, name) for name in pages}
     with replacing(folder) as draft:
-        for entry, page in pages:
-            (draft / PAGES / page_name(FARM, entry["turbine_id"])).write_text(page, "utf-8")
-        write_text(draft / edition.fleet_page, ranking(entries, edition))
+        for name, page in pages.items():
+            (draft / PAGES / page_name(FARM, name)).write_text(page, "utf-8")
+        (draft / edition.fleet_page).write_text(ranking(fleet_parts(frames), edition), "utf-8")
         write_text(
-            draft / INDEX,
-            backtest_page(pd.DataFrame([results]), incidents, alarms, failures, entries, edition),
+            draft / INDEX, backtest_page(pd.DataFrame([results]), incidents, alarms, failures, paged, edition)
         )
         copy_assets(draft)
 

@@ -102,6 +102,14 @@ class Case:
         self.cleared_at, self.clear_reason = night, reason
 
 
+def present_evidence(case: Mapping[str, Any], night: pd.Timestamp) -> str:
+    """Return a case's evidence, with its age if the signal has had no score for more than a day."""
+    since = case["silent_since"]
+    if case["cleared_at"] or not since or (night - since).days < 2:
+        return str(case["evidence"])
+    return f"silent since {since:%Y-%m-%d}; before that, {case['evidence']}"
+
+
 def urgency(case: Mapping[str, Any]) -> tuple[int, bool, float]:
     """Return the key that sorts open cases: alarms before notices, the critical first, and then by money."""
     return get_args(Kind).index(case["kind"]), case["severity"] != "critical", -worth(case)

@@ -66,6 +66,7 @@ OUTLIER_FLOORS = {"temperature": 4.0, "shortfall": 6.0, "stops": 1.0, "imbalance
 # Statuses and notices
 CAUTIOUS = 1.15  # times the usual limits, from which that is reported
 AGREEING_DAYS = 3  # flagged in the last week, for a detector with no vote to be named
+REOPENING_DAYS = 60  # after an action cleared a case, in which undoing it opens the case again
 UNWATCHED_DAYS = 3  # of production with no value or no score, after which that is reported
 FLAGGED_SHARE = 0.25  # of a day's rows, stuck or impossible, for a sensor to be faulty that day
 ICED_HOURS, THAWED_DAYS = 4, 2  # in a day, that raise a notice; with none, that clear it

@@ -11,7 +11,7 @@ from .cases import Case
 from .decision.baselines import Baseline, first_data, renewals
 from .decision.findings import Findings
 from .decision.icing import review_icing
-from .decision.lifecycle import new_cases, refresh, review
+from .decision.lifecycle import new_cases, refresh, reopen, review
 from .decision.night import Calendar, Night
 from .decision.outliers import Ranking, review_outliers
 from .decision.sensors import review_sensors
@@ -58,6 +58,7 @@ def judge_nights(
     reach = Reach.of(nights[0], records.rescored_from, records.first_night, settings.window_days)
     calendar = _calendar(records, reach.read_from, nights[-1], settings, glossary)
     cases, troubles = [replace(case) for case in earlier_cases], Troubles(records)
+    reopen(cases, records.taken_back, nights[0])
     daily, history, health = DailyRows(calendar.evidence), [], []
     # Late and corrected days get the rows that they would have had. No case is raised in the past.
     for as_of in pd.date_range(reach.evidence_from + DAY, nights[0] - DAY):

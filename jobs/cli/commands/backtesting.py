@@ -1,4 +1,4 @@
-"""The `backtest` and `feedback` commands."""
+"""The `backtest` command."""
 
 import os
 import sys
@@ -8,19 +8,15 @@ from typing import Annotated
 
 import typer
 
-from ....udfs.alarms.settings import Verdict
 from ....udfs.core.errors import InputError
 from ...planning.dates import parse_period
 from ...settings import load_settings
 from ..options import (
     DEFAULT_LAKE,
     ConfigOption,
-    EngineName,
-    EngineOption,
     LakeOption,
     SetOption,
     connect_existing,
-    open_engine,
 )
 from .monitoring import FarmsOption, is_small
 
@@ -87,29 +83,6 @@ def backtest(
         print("\nMade-up faults, whose alarms are left out above. A decoy should raise none.")
         write_table([name.replace("_", " ") for name in kinds.columns], frame_rows(kinds), sys.stdout)
     print("Look closer with `sql --backtest latest` or `report --backtest latest`.")
-
-
-def feedback(
-    alarm_id: Annotated[str, typer.Argument(help="From the alarms table.")],
-    verdict: Annotated[
-        Verdict, typer.Argument(help="`false` clears the alarm; `confirmed` teaches the classifier.")
-    ],
-    fault_class: Annotated[
-        str | None, typer.Option(metavar="NAME", help="What a confirmed fault was.")
-    ] = None,
-    remark: Annotated[str | None, typer.Option(metavar="TEXT", help="Kept with the verdict.")] = None,
-    author: Annotated[str | None, typer.Option(metavar="NAME", help="Unset: your login.")] = None,
-    engine: EngineOption = EngineName.AUTO,
-    lake: LakeOption = DEFAULT_LAKE,
-    config: ConfigOption = None,
-    overrides: SetOption = None,
-) -> None:
-    """Acknowledge an alarm, or mark it false or confirmed."""
-    opened = open_engine(lake, load_settings(config or (), overrides or ()), engine)
-    from ...feedback import give_verdict
-
-    give_verdict(opened, alarm_id, verdict.value, fault_class, remark, author)
-    print(f"Alarm {alarm_id} is marked {verdict.value}.")
 
 
 def _check_writable(path: Path) -> None:

@@ -1,6 +1,7 @@
 """The `demo` command."""
 
 import shlex
+import shutil
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -37,4 +38,7 @@ def demo(
     print_ranking(engine_of(opened), sys.stdout)
     index = write_report(opened, out or Path("" if ":/" in opened.root else opened.root, "report"))
     print(f"\nOpen the report: {index.resolve().as_uri()}")
-    print(f'Next: rotorwatch sql --lake {shlex.quote(lake)} "SELECT * FROM open_alarms"')
+    # After `make demo` the command is in no folder of the PATH.
+    command = "rotorwatch" if shutil.which("rotorwatch") else f"{shlex.quote(sys.executable)} -m rotorwatch"
+    print(f'Query it: {command} sql --lake {shlex.quote(lake)} "SELECT * FROM open_alarms"')
+    print(f"Work its cases in a browser: {command} serve --lake {shlex.quote(lake)}")

@@ -1,6 +1,5 @@
 """The `notify` command."""
 
-from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
@@ -35,10 +34,9 @@ def notify(
     # A test needs no lake, and with neither a lake nor a destination the latter is the error to report.
     if (not test) if settings.notify else may_exist(lake, settings):
         opened = open_engine(lake, settings, engine)
-        from ...configuring import stored_entries
-        from ...settings.book import open_book
+        from ...configuring import fleet_settings
 
-        settings = open_book(settings, stored_entries(opened)).on(datetime.now(UTC).date()).fleet
+        settings = fleet_settings(opened, settings)
     if not settings.notify:
         raise InputError(
             "There is nobody to notify. Add --set notify.team.url_variable=TEAM_URL, and put an Apprise URL "
@@ -52,7 +50,7 @@ def notify(
         send_trials(settings.notify)
         print(f"A test message went to {', '.join(settings.notify)}.")
         return
-    messages = (owed if dry_run else deliver)(opened, settings.notify)
+    messages = (owed if dry_run else deliver)(opened, settings.notify, settings.serve.address)
     for name, message in messages.items():
         print(f"To {name}: {message.title}" + f"\n\n{message.body}\n" * dry_run)
     if not messages:

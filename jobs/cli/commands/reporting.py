@@ -7,8 +7,17 @@ import typer
 from ...report import DEFAULT_DAYS
 from ...report.folder import check_folder
 from ...settings import load_settings
-from ..options import DEFAULT_LAKE, BacktestOption, ConfigOption, LakeOption, SetOption, connect_existing
-from .monitoring import FarmsOption, is_small
+from ..options import (
+    DEFAULT_LAKE,
+    BacktestOption,
+    ConfigOption,
+    EngineName,
+    EngineOption,
+    LakeOption,
+    SetOption,
+    open_engine,
+)
+from .monitoring import FarmsOption
 
 
 def report(
@@ -23,6 +32,7 @@ def report(
     ] = None,
     farms: FarmsOption = None,
     backtest: BacktestOption = None,
+    engine: EngineOption = EngineName.AUTO,
     lake: LakeOption = DEFAULT_LAKE,
     config: ConfigOption = None,
     overrides: SetOption = None,
@@ -30,8 +40,7 @@ def report(
     """Write offline HTML: the fleet by rank, and a page for each turbine. Start at index.html."""
     settings = load_settings(config or (), overrides or ())
     check_folder(out)
-    opened = connect_existing(lake, settings, is_small(lake))
-    from ...backtest import open_backtest
-    from ...report.writing import write_report
+    opened = open_engine(lake, settings, engine, backtest)
+    from ...report.writing import write_pages
 
-    print(write_report(open_backtest(opened, backtest) if backtest else opened, out, farms or (), days))
+    print(write_pages(opened, settings, out, farms or (), days))

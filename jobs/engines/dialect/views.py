@@ -1,11 +1,14 @@
 """The lake's views in DuckDB's SQL, made from their one definition."""
 
+from functools import cache
+
 import sqlglot
 from sqlglot import exp
 
 _MAP_OF_MAPS = "map<string, map<string, double>>"
 
 
+@cache
 def translate_view(sql: str) -> str:
     tree = sqlglot.parse_one(sql, "spark")
     for lateral in list(tree.find_all(exp.Lateral)):

@@ -70,10 +70,20 @@ def exclusive(spark: SparkSession, folder: str, settings: StorageSettings) -> It
 
 
 def one_driver(spark: SparkSession, folder: str, settings: StorageSettings) -> AbstractContextManager[None]:
-    """Guard a commit made without the lake's lock. On S3, Delta lets two drivers write one version."""
+    """Guard a commit made without the lake's lock.
+
+    On S3, Delta lets two drivers write one version. Anywhere, only one of two can create a table.
+    """
     files = places(spark)
-    is_shared = isinstance(files, HadoopPlaces) and not files.local_path(folder)
-    return claiming(HadoopPlaces(spark), folder, settings) if is_shared else nullcontext()
+    if not isinstance(files, HadoopPlaces):
+        return nullcontext()
+    local = files.local_path(folder)
+    return brief_lock(Path(local)) if local else claiming(files, folder, settings)
+
+
+def brief_lock(folder: Path) -> AbstractContextManager[None]:
+    """Hold a lock on this machine for one commit."""
+    return file_lock(folder / "_lock", 60 * _FILE_MINUTES, pause=0.02)
 
 
 @contextmanager
@@ -85,7 +95,7 @@ def claiming(files: Files, folder: str, settings: StorageSettings) -> Iterator[N
 
 
 @contextmanager
-def file_lock(path: Path, wait_seconds: float) -> Iterator[None]:
+def file_lock(path: Path, wait_seconds: float, pause: float = 0.5) -> Iterator[None]:
     """Hold a lock that the operating system drops with the process."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -101,7 +111,7 @@ def file_lock(path: Path, wait_seconds: float) -> Iterator[None]:
         return True
 
     with handle:
-        _wait_for(take, wait_seconds)
+        _wait_for(take, wait_seconds, pause)
         yield
 
 

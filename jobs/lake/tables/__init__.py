@@ -8,8 +8,10 @@ from .maintenance import MAINTENANCE_TABLES
 from .models import MODEL_TABLES
 from .profiles import PROFILES
 from .runs import RUN_TABLES
-from .simulation import SIMULATION_TABLES
+from .simulation import SIMULATED_FLEET, SIMULATION_TABLES
 
+# Those that a backtest shares with the live results.
+SHARED_TABLES = (*INPUT_TABLES, SIMULATED_FLEET)
 TABLES = (
     *INPUT_TABLES,
     *MODEL_TABLES,

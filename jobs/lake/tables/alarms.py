@@ -276,16 +276,21 @@ TURBINE_HEALTH = Table(
 
 ALARM_FEEDBACK = Table(
     "alarm_feedback",
-    "What engineers said of alarms. No run changes it; an alarm's latest row counts.",
+    "The log of what people did about cases. No run changes it. The view `case_actions` says what stands.",
     ("alarm_id", "recorded_at"),
     (
-        ALARM_ID,
-        ("verdict", "string", "acknowledged, false or confirmed."),
+        ("alarm_id", "string", "The alarm_id or notice_id."),
+        ("verdict", "string", "acknowledged, false or confirmed, where the action is one of those."),
         ("fault_class", "string", "For a confirmed alarm: the classifier's label. Null means the component."),
         ("remark", "string", "The engineer's words."),
         ("author", "string", "Who said it."),
         ("recorded_at", "timestamp", "When it was recorded, by the clock."),
-        ("effective_at", "timestamp", "The first night that takes it into account."),
+        ("effective_at", "timestamp", "The first night that takes it into account. Null: the next one."),
+        ("action", "string", "One of those in docs/cases.md. Null: the one that `verdict` names."),
+        ("value", "string", "The assignee, work order or fault class, or the action_id that is undone."),
+        ("day", "date", "When the case is due, when it wakes, or when it was repaired."),
+        ("action_id", "string", "Its id; a row that repeats one adds nothing. Null: derived from the row."),
+        ("source", "string", "What recorded it: command, python, page or a file's name."),
     ),
 )
 

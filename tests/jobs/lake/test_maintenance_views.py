@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from rotorwatch.jobs.feedback import give_verdict
+from rotorwatch.jobs.actions.log import Entry, act
 from rotorwatch.jobs.spark.arrow import to_pandas
 from support.engines import quick_engine
 from support.lakes import rows
@@ -41,7 +41,11 @@ def test_an_engineers_word_chooses_the_checklist_and_is_shown_next_time(demo_lak
     ids = rows(lake, "alarms", "component == 'gearbox'").set_index("turbine_id")["alarm_id"]
     assert set(view(lake, "inspections").query("case_id == @ids.T05")["fault"]) == {"gearbox_bearing_wear"}
     for name in ("T01", "T05"):
-        give_verdict(quick_engine(lake.root), ids[name], "confirmed", "gearbox_cooling", "it's the fan", None)
+        act(
+            quick_engine(lake.root),
+            Entry(ids[name], "confirm", "gearbox_cooling", remark="it's the fan"),
+            "test",
+        )
     checks = view(lake, "inspections").query("case_id == @ids.T05")
     assert set(zip(checks["fault"], checks["chosen_by"], strict=True)) == {("gearbox_cooling", "confirmed")}
     first = view(lake, "similar_cases").query("turbine_id == 'T05' and rank == 1").iloc[0]

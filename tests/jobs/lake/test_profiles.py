@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 
-from rotorwatch.jobs.lake.profiles import PROFILE_TYPE, profile_rows, read_profiles
+from rotorwatch.jobs.lake.profiles import PROFILE_TYPE, profile_of_json, profile_rows, read_profiles
 from rotorwatch.jobs.lake.storage import collect
 from rotorwatch.jobs.lake.tables.models import SCORES
 from rotorwatch.jobs.lake.tables.profiles import PROFILES
@@ -33,3 +33,4 @@ def test_a_day_reads_the_same_from_its_columns_and_from_an_earlier_releases_json
     read = collect(read_profiles(lake, "farm_id = 'north'"))
     assert sorted(read["day"]) == [day(0), day(1)]
     np.testing.assert_array_equal(np.stack(read["profile"]), [profile, profile])
+    np.testing.assert_array_equal(profile_of_json(text), profile)

@@ -99,7 +99,11 @@ def test_a_detector_that_raises_leaves_no_turbine_healthy(signals, monkeypatch):
     result = frames.backtest(signals, day(40), day(46), overrides=[*QUICK, "detectors=[csem, limits]"])
     last = result.turbine_health[result.turbine_health["day"] == day(45)]
     assert set(last["status"]) == {"not_monitored"}
-    assert last["unwatched"].str.contains("csem failed in scoring: KeyError").all()
+    assert (
+        last["unwatched"]
+        .str.contains("the temperature model (csem) failed in scoring: KeyError", regex=False)
+        .all()
+    )
 
 
 def test_a_history_too_short_to_learn_from_is_not_monitored(signals):

@@ -11,56 +11,19 @@ from deltalake import DeltaTable
 
 from rotorwatch.jobs.engines.spark import SparkEngine
 from rotorwatch.jobs.lake.storage import Lake
-from rotorwatch.jobs.lake.tables.alarms import ALARM_FEEDBACK, CASE_HISTORY
-from rotorwatch.jobs.lake.tables.inputs import TURBINES
-from rotorwatch.jobs.lake.tables.runs import FARMS, RUNS
-from rotorwatch.jobs.lake.tables.schema import FORMAT_PROPERTY
+from rotorwatch.jobs.lake.tables.alarms import ALARM_FEEDBACK
+from rotorwatch.jobs.lake.tables.runs import RUNS
 from rotorwatch.jobs.notifying.delivery import deliver
 from rotorwatch.jobs.notifying.ledger import owed_news
 from rotorwatch.jobs.notifying.sending import NotDelivered
 from rotorwatch.jobs.settings import Destination, load_settings
-from rotorwatch.jobs.spark.arrow import arrow_schema
+from support.cases import Fleet
 from support.engines import quick_engine
 from support.fleet import day
 from support.lakes import settings_file
 from support.story import LAST, QUIET
 
 TEAM = {"team": Destination(url_variable="HOOK")}
-
-
-class Fleet:
-    def __init__(self, folder):
-        made = {"configuration": {FORMAT_PROPERTY: "1"}, "raise_if_key_not_exists": False}
-        DeltaTable.create(folder / "turbines", arrow_schema(TURBINES.ddl()), **made)
-        self.folder, self.engine, self.nights = folder, quick_engine(folder), 0
-
-    def night(self, whole=True, **alarms):
-        """Alarms are named by their farm's letter and a number. Each is warning, critical or cleared."""
-        self.nights += 1
-        night = day(self.nights)
-        cases = [
-            {"case_id": name, "farm_id": name[0], "turbine_id": "T1", "kind": "alarm", "component": "gearbox"}
-            | {"as_of": night, "raised_at": day(1), "severity": state.replace("cleared", "warning")}
-            | {"cleared_at": night if state == "cleared" else None}
-            for name, state in alarms.items()
-        ]
-        self.engine.add(CASE_HISTORY, cases)
-        if whole:
-            self.engine.add(FARMS, [{"farm_id": farm, "as_of": night} for farm in "ab"])
-            DeltaTable(self.folder / "farms").delete(f"as_of < '{night.isoformat()}'")
-
-    def run(self, name, status, hours_ago=0):
-        finished = pd.Timestamp.now("UTC") - pd.Timedelta(hours=hours_ago)
-        row = {
-            "run_id": name,
-            "command": "nightly",
-            "stage": "train",
-            "status": status,
-            "finished_at": finished,
-        }
-        self.engine.add(
-            RUNS, [row | {"error": "out of memory\n\tat somewhere" if status == "failed" else None}]
-        )
 
 
 @pytest.fixture
@@ -90,6 +53,31 @@ def test_a_night_makes_one_message_and_only_an_escalation_makes_another(fleet, t
     assert hook.received[0]["title"] == "rotorwatch: 1 escalated alarm"
     fleet.night(a1="critical", b1="critical", a2="critical", whole=False)
     assert told() == []
+
+
+def test_a_snoozed_alarm_sends_nothing_and_one_reminder_when_it_wakes(fleet, told, hook):
+    fleet.night(a1="warning", a2="warning")
+    assert told() == [["a1", "a2"]]
+    fleet.night(a1="warning", a2="warning", a3="warning", a4="warning")
+    for name in ("a1", "a2", "a3", "a4"):
+        fleet.act(name, "snooze", day(4).date())
+    assert told() == []
+    fleet.night(a1="warning", a2="critical", a3="warning", a4="cleared")
+    assert told() == [["a2"]] and told() == []
+    fleet.night(a1="warning", a2="critical", a3="warning")
+    assert told() == [["a1", "a3"]]
+    assert hook.received[0]["title"] == "rotorwatch: 1 woken alarm, 1 new warning alarm"
+    assert told() == []
+
+
+def test_each_alarm_links_to_its_page_if_an_address_is_set(fleet, hook, cli):
+    fleet.night(a1="warning")
+    options = ["notify", "--dry-run", "--lake", fleet.folder, "--engine", "quick"]
+    options += ["--set", "notify.team.url_variable=HOOK"]
+    assert "http" not in cli(*options)[1]
+    out = cli(*options, "--set", "serve.address=https://example.com/wind/")[1]
+    assert "\nhttps://example.com/wind/cases/a1\n" in out
+    assert "no web address" in cli(*options, "--set", "serve.address=javascript:alert(1)")[2]
 
 
 def test_a_destination_hears_of_its_farms_and_severity(fleet, told):

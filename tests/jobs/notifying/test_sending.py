@@ -20,6 +20,9 @@ ALARM = {
     "severity": "critical",
     "evidence": "8 K above its estimate.",
     "raised_at": day(1),
+    "is_reminder": False,
+    "silent_since": None,
+    "as_of": None,
     "is_escalated": False,
 } | dict.fromkeys(("cleared_at", "fault_class", "value_at_stake"))
 

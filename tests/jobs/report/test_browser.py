@@ -1,46 +1,27 @@
-import shutil
+import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from rotorwatch.jobs.report.folder import page_name
-from rotorwatch.jobs.report.rendering import write_text
-from rotorwatch.jobs.report.turbine_page import farm_pages
-from support.pages import EDITION, FARM, ODD, farm_frames, ranking, write_backtest_report
+from support.fleet import day
+from support.pages import (
+    FARM,
+    ODD,
+    farm_frames,
+    fleet_parts,
+    ranking,
+    write_backtest_report,
+    write_live_report,
+)
 
 pytestmark = pytest.mark.slow
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 SHOWN = "#ranking tbody tr:not([hidden])"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    assert found, "There is no Chromium on the PATH. `make chromium` installs Debian's."
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu", "--disable-quic"])
-
-
-@pytest.fixture
-def visit(browser):
-    """Return a function that opens a file. A script's error, or a network request, fails the test."""
-    pages, problems = [], []
-
-    def open_file(path, **options):
-        pages.append(page := browser.new_page(offline=True, **options))
-        page.on("pageerror", problems.append)
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("request", lambda request: request.url.startswith("file:") or problems.append(request.url))
-        page.goto(path.as_uri())
-        return page
-
-    yield open_file
-    for page in pages:
-        page.close()
-    assert problems == []
+NAMES = f"{SHOWN} .name a"
 
 
 @pytest.fixture(scope="module")
@@ -54,17 +35,36 @@ def report(frames, tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def large(frames, report):
+    """5,000 turbines in 50 farms. The first 250 have A's alarm, and ten of them a second."""
+    parts, numbers = fleet_parts(frames), pd.RangeIndex(5000)
+    names = {"farm_id": [f"F{n % 50}" for n in numbers], "turbine_id": [f"T{n:02}" for n in numbers]}
+    like = ["A" if n < 250 else "C" for n in numbers]
+    health = parts["fleet_health"].set_index("turbine_id").loc[like].reset_index(drop=True)
+    # A fleet past its first months has no note of caution on each line.
+    health = health.assign(**names, rank=numbers + 1, reason=None, coverage=1 - numbers % 100 / 100)
+    alarms = health[:250][list(names)].merge(
+        frames["cases"].query("turbine_id == 'A'").drop(columns=list(names)), "cross"
+    )
+    cases = pd.concat([alarms, alarms[:10].assign(component="rotor", severity="warning")])
+    farms = pd.DataFrame({"farm_id": names["farm_id"][:50], "as_of": health["as_of"][0], "turbines": 100})
+    path = report / "large.html"
+    path.write_text(ranking(parts | {"fleet_health": health, "cases": cases, "farms": farms}), "utf-8")
+    return path
+
+
 def test_the_demo_ends_in_a_report_that_leads_from_the_ranking_to_the_evidence(
     demo_lake, copy_of, cli, visit
 ):
     lake = copy_of(demo_lake)
     code, out, _ = cli("demo", "--lake", lake.root)
     index = Path(lake.root, "report", "index.html")
-    assert code == 0 and index.as_uri() in out
+    assert code == 0 and index.as_uri() in out and f"serve --lake {lake.root}" in out.splitlines()[-1]
     page = visit(index)
     expect(page.locator(SHOWN)).to_have_count(8)
     page.select_option("[name=component]", "gearbox")
-    page.locator(f"{SHOWN} a").first.click()
+    page.locator(NAMES).first.click()
     expect(page.locator("h1")).to_contain_text("T05")
     expect(page.locator(".case")).to_contain_text("gearbox bearing wear")
     expect(page.locator("#history .scatterlayer .js-line").first).to_be_attached()
@@ -78,55 +78,169 @@ def test_the_demo_ends_in_a_report_that_leads_from_the_ranking_to_the_evidence(
     assert page.evaluate(start) < "2024-01-02" < "2024-03-01" < close
     other = page.locator(".tabs button").last
     other.click()
-    expect(page.locator(".panel:not([hidden]) .annotation").first).to_contain_text(other.inner_text())
+    expect(page.locator(".panel:not([hidden]) .annotation").first).to_contain_text(
+        other.inner_text(), ignore_case=True
+    )
     page.go_back()
     expect(page.locator("[name=component]")).to_have_value("gearbox")
 
+    derated = visit(index.parent / "turbines" / page_name("sim01", "T01"))
+    expect(derated.locator(".panel:not([hidden]) .annotation").last).to_have_text("Shortfall each day (MWh)")
+    bars = "document.querySelector('.panel:not([hidden]) .chart').data.filter(trace => trace.type == 'bar')"
+    stated = float(re.search(r"([\d.]+) MWh lost since", derated.locator(".lead").inner_text())[1])
+    assert sum(sum(filter(None, trace["y"][-20:])) for trace in derated.evaluate(bars)) == pytest.approx(
+        stated, abs=1
+    )
+    for text in (path.read_text("utf-8") for path in index.parent.rglob("*.html")):
+        assert not re.search(
+            "csem|cascaded|snapshot|selected.inputs|test: ", re.sub(r"(?s)<details id=.*", "", text)
+        )
 
-def test_five_thousand_turbines_are_laid_out_a_hundred_at_a_time_and_all_are_filtered(frames, report, visit):
-    by_status = {entry["status"]: entry for entry, _ in farm_pages(frames, EDITION)}
-    # A fleet past its first months has no note of caution on each line.
-    alarmed, healthy = by_status["alarm"], by_status["healthy"] | {"reason": None}
-    both = alarmed | {
-        "alarms": [*alarmed["alarms"], alarmed["alarms"][0] | {"component": "rotor", "severity": "warning"}]
-    }
-    entries = [
-        (both if n < 10 else alarmed if n < 250 else healthy)
-        | {"rank": n + 1, "farm_id": f"F{n % 50}", "turbine_id": f"T{n}"}
-        for n in range(5000)
-    ]
-    write_text(path := report / "large.html", ranking(entries))
-    assert path.stat().st_size < 2_500_000
-    page = visit(path)
+
+def test_five_thousand_turbines_are_laid_out_a_hundred_at_a_time_and_all_are_filtered(large, visit):
+    assert large.stat().st_size < 2_500_000
+    page = visit(large)
     expect(page.locator("#shown")).to_have_text("Showing 100 of 5000.")
     page.click("#more")
     expect(page.locator(SHOWN)).to_have_count(200)
     page.select_option("[name=farm]", "F7")
     expect(page.locator("#shown")).to_have_text("Showing 100 of 100.")
     page.click(".tile.critical")
-    expect(page.locator(f"{SHOWN} a")).to_have_text(["T7", "T57", "T107", "T157", "T207"])
+    expect(page.locator(NAMES)).to_have_text(["T07", "T57", "T107", "T157", "T207"])
     page.select_option("[name=component]", "rotor")
-    expect(page.locator("#shown")).to_have_text("No turbine matches.")
+    expect(page.locator("#shown")).to_have_text("Nothing matches these filters.")
     page.select_option("[name=severity]", "warning")
-    expect(page.locator(f"{SHOWN} a")).to_have_text(["T7"])
-    page = visit(path)
-    page.fill("[name=turbine]", "t4999")
-    expect(page.locator(f"{SHOWN} a")).to_have_text(["T4999"])
+    expect(page.locator(NAMES)).to_have_text(["T07"])
+    page.select_option("[name=farm]", "")
+    page.select_option("[name=component]", "")
+    page.select_option("[name=severity]", label="any open alarm")
+    expect(page.locator("#shown")).to_have_text("Showing 100 of 250.")
+
+
+def test_a_turbine_is_found_however_its_number_is_written_and_columns_sort(large, visit):
+    page = visit(large)
+    for typed, first in (("T6", "T06"), ("t 0006", "T06"), ("t4999", "T4999"), ("T100", "T100")):
+        page.fill("[name=turbine]", typed)
+        expect(page.locator(NAMES).first).to_have_text(first)
+    page.fill("[name=turbine]", "")
+    for first, order in (("T99", "ascending"), ("T00", "descending")):
+        page.get_by_role("button", name="Data, 7 days").click()
+        expect(page.locator(NAMES).first).to_have_text(first)
+        expect(page.locator("th[aria-sort]")).to_have_attribute("aria-sort", order)
+    page.select_option("[name=sort]", label="Turbine, reversed")
+    expect(page.locator(NAMES).first).to_have_text("T4999")
+
+
+def test_a_link_sets_the_filters_of_an_open_tab_and_they_outlast_a_visit_to_turbines(report, visit):
+    page = visit(report / "fleet.html")
+    page.goto(f"{page.url}#farm=gone")
+    expect(page.locator("#shown")).to_have_text("Nothing matches these filters.")
+    expect(page.locator("[name=farm]")).to_have_value("gone")
+    page.goto(page.url.replace("farm=gone", "severity=alarm"))
+    expect(page.locator(NAMES)).to_have_text(["A"])
+    page.click(NAMES)
+    page.locator(".neighbours a").first.click()
+    page.get_by_role("link", name="Fleet").click()
+    expect(page.locator(NAMES)).to_have_text(["A"])
 
 
 @pytest.mark.parametrize("name", ["index.html", "fleet.html", "A", "B"])
-def test_a_page_fits_a_phone_and_shows_users_text_as_text(report, visit, name):
+def test_a_page_fits_every_width_and_shows_users_text_as_text(report, visit, name):
     page = visit(report / (name if "." in name else f"turbines/{page_name(FARM, name)}"), **PHONE)
     expect(page.locator("main")).to_contain_text(ODD)
     expect(page.locator("#odd")).to_have_count(0)
-    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+    page.evaluate("document.querySelectorAll('details').forEach(folded => folded.open = true)")
+    for width in (360, 761, 900, 1001):
+        page.set_viewport_size({"width": width, "height": 740})
+        page.wait_for_function(f"document.documentElement.scrollWidth == {width}")
+        if name == "fleet.html":
+            assert page.locator(f"{SHOWN} .long").first.bounding_box()["width"] > 250
     if name == "A":
         expect(page.locator("#similarity .angularaxistick").last).to_contain_text("</script><b")
+
+
+def test_in_print_every_row_is_there_and_charts_fit_the_paper(report, large, visit):
+    page = visit(large)
+    page.select_option("[name=severity]", "alarm")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    expect(page.locator(SHOWN)).to_have_count(250)
+    expect(page.locator("#filters")).to_be_hidden()
+    page = visit(report / "turbines" / page_name(FARM, "A"))
+    page.emulate_media(media="print")
+    page.wait_for_function("[...document.querySelectorAll('.main-svg')].every(svg => svg.clientWidth < 703)")
+
+
+def test_a_chart_is_read_by_keyboard_and_names_each_sensor_in_full_in_a_colour_of_its_own(report, visit):
+    page = visit(report / "turbines" / page_name(FARM, "B"))
+    chart = page.locator(".panel:not([hidden])")
+    page.locator("#close-up").focus()
+    for key in ("Tab", "End", "ArrowLeft", "PageUp"):
+        page.keyboard.press(key)
+    expect(chart.locator("output")).to_contain_text(re.compile(r"^2024-05-01: .*measured 5\d"))
+    windings = [f"generator winding {n}" for n in (1, 2, 3)]
+    for name in windings:
+        expect(chart.locator(".hoverlayer")).to_contain_text(name)
+    colours = {
+        chart.locator(".key li", has_text=name).locator("i").get_attribute("style") for name in windings
+    }
+    assert len(colours) == 3
+
+
+def test_a_night_of_changes_tells_new_from_escalated_and_cleared(frames, tmp_path, visit):
+    ours = frames["cases"].set_index("turbine_id", drop=False)
+    new = ours.loc[["A"]].assign(case_id="new", component="hydraulics", severity="warning", days_open=0)
+    changes = [
+        {"turbine_id": "A", "component": "hydraulics", "case_id": "new", "change": "raised"},
+        {
+            "turbine_id": "A",
+            "component": "gearbox",
+            "case_id": ours.at["A", "case_id"],
+            "change": "escalated",
+        },
+        {
+            "turbine_id": "B",
+            "component": "generator",
+            "case_id": "b",
+            "change": "cleared",
+            "detail": "recovered",
+        },
+    ]
+    cases = pd.concat([ours, new], ignore_index=True)
+    write_live_report(frames | {"cases": cases}, tmp_path, [row | {"kind": "alarm"} for row in changes])
+    page = visit(tmp_path / "index.html")
+    expect(page.locator(f"{SHOWN} .change")).to_have_text(["now critical", "new"])
+    expect(page.locator("#changes li")).to_contain_text(
+        [
+            "hydraulics alarm raised",
+            "gearbox alarm became critical",
+            "generator alarm cleared: back to normal",
+        ]
+    )
+
+
+def test_each_figure_of_a_silent_alarm_can_be_checked_on_its_page(frames, tmp_path, visit):
+    write_live_report(frames | {"cases": frames["cases"].assign(silent_since=day(125))}, tmp_path)
+    page = visit(tmp_path / "index.html")
+    expect(page.locator(SHOWN).first).to_contain_text("silent since 2024-05-05; before that,")
+    expect(page.locator("#lost")).to_contain_text("3.0 MWh")
+    page.locator(NAMES).first.click()
+    expect(page.locator(".lead").first).to_contain_text("silent since 2024-05-05")
+    expect(page.locator("#losses")).to_contain_text(
+        "lost 3.0, worth 156 EUR: stops 1.0 + derating 1.0 + icing 1.0."
+    )
+    name, days = re.match(r"(.+): (\d+) days", page.locator(".agreement span").first.inner_text()).groups()
+    since, drawn = (
+        page.locator(".agreement time").inner_text(),
+        page.evaluate("document.querySelector('.chart').data"),
+    )
+    (lane,) = (trace["x"] for trace in drawn if trace.get("name") == f"flagged by {name}")
+    assert sum(marked >= since for marked in lane) == int(days) > 20
 
 
 def test_odd_ids_filter_and_link_like_any_others(report, visit):
     page = visit(report / "fleet.html")
     page.select_option("[name=farm]", index=1)
     page.select_option("[name=severity]", "no_data")
-    page.locator(f"{SHOWN} a").click()
+    page.locator(NAMES).click()
     expect(page.locator("h1")).to_contain_text(f"{ODD} {FARM}")

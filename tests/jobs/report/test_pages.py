@@ -5,18 +5,23 @@ import plotly.graph_objects as go
 import pytest
 
 from rotorwatch.jobs.report.rendering import Edition
-from rotorwatch.jobs.report.turbine_page import farm_pages
 from support.fleet import day
-from support.pages import EDITION, GLOSSARY, ODD, farm_frames, figures, ranking, series, write_backtest_report
+from support.pages import (
+    CHANNELS,
+    ODD,
+    farm_frames,
+    figures,
+    fleet_parts,
+    pages_of,
+    ranking,
+    series,
+    write_backtest_report,
+)
 
 
 @pytest.fixture(scope="module")
 def frames():
     return farm_frames()
-
-
-def pages_of(frames, edition=EDITION):
-    return {entry["turbine_id"]: page for entry, page in farm_pages(frames, edition)}
 
 
 @pytest.fixture(scope="module")
@@ -70,8 +75,7 @@ def test_a_repair_of_the_whole_farm_is_on_every_turbines_page(frames):
 
 
 def test_the_ranking_owns_up_to_turbines_that_it_cannot_list(frames):
-    entries = [entry for entry, _ in farm_pages(frames, EDITION)]
-    assert "1 more turbine with no data" in "".join(ranking(entries))
+    assert "1 more turbine with no data" in ranking(fleet_parts(frames))
 
 
 def test_the_radar_closes_each_neighbours_outline(pages):
@@ -99,9 +103,9 @@ def test_an_alarm_on_a_signal_that_is_no_temperature_is_charted_by_its_detectors
 @pytest.mark.parametrize("kept", [(), ("scores",), ("deviations", "cases", "events")])
 def test_a_turbine_gets_a_page_whatever_it_lacks(frames, kept, days):
     bare = {name: rows if name in ("fleet_health", *kept) else rows.iloc[:0] for name, rows in frames.items()}
-    made = farm_pages(bare, Edition(days, GLOSSARY))
+    made = pages_of(bare, Edition(days, CHANNELS))
     assert len(made) == 4
-    for page in (*(page for _, page in made), "".join(ranking([entry for entry, _ in made]))):
+    for page in (*made.values(), ranking(fleet_parts(bare))):
         assert not re.search(r"\b(nan|NaN|NaT|None)\b", page)
 
 
@@ -128,7 +132,7 @@ def test_an_alarm_says_what_is_at_stake_what_to_inspect_and_what_happened_last_t
     ):
         assert text in pages["A"] and text not in pages["B"]
     assert "manual comes first" in pages["A"]
-    assert "80,000 EUR at stake" in "".join(ranking([entry for entry, _ in farm_pages(frames, EDITION)]))
+    assert "80,000 EUR at stake" in ranking(fleet_parts(frames))
 
 
 def test_a_repair_has_its_verdict_and_an_unwarned_failure_its_nearest_test(pages):
@@ -141,3 +145,10 @@ def test_a_repair_has_its_verdict_and_an_unwarned_failure_its_nearest_test(pages
 def test_an_outlier_heads_its_turbines_ranks(pages):
     first = section(pages["C"], "peers").split("<tr>")[2]
     assert "outlier" in first and "1 of 4" in first and "outlier" not in section(pages["B"], "peers")
+
+
+def test_the_static_report_links_a_case_to_the_server_if_its_address_is_known(frames, pages):
+    case_id = frames["cases"].query("turbine_id == 'A'")["case_id"].item()
+    linked = pages_of(frames, Edition(100, CHANNELS, address="https://example.com/wind"))["A"]
+    assert f'href="https://example.com/wind/cases/{case_id}"' in linked and "<form" not in linked
+    assert f"rotorwatch case {case_id}" in pages["A"]

@@ -4,9 +4,9 @@ import shutil
 import pandas as pd
 import pytest
 
+from rotorwatch import record_feedback
 from rotorwatch.jobs import single_stage
 from rotorwatch.jobs.demo import DAYS, HEALTHY_DAYS
-from rotorwatch.jobs.feedback import record_feedback
 from rotorwatch.jobs.lake.tables.diagnoses import DIAGNOSIS_HISTORY
 from rotorwatch.jobs.stages.classify import classify_alarms
 from rotorwatch.udfs.core.errors import InputError

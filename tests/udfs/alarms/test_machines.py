@@ -75,7 +75,7 @@ def test_a_turbine_whose_estimate_is_switched_off_is_not_called_healthy():
     story = Story(days=120).unscored("A", Story().signals, 112)
     last = health(story.judge(machines={"A": replace(USUAL, detectors=["stops"])}), "A").iloc[-1]
     assert last["status"] == "not_monitored"
-    assert "csem is not among its `detectors`" in last["reason"]
+    assert "(csem) is not among its `detectors`" in last["reason"]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pandas as pd
 from ...core import measures, robust
 from ...core.arrays import IntArray
 from ...core.turbine import DAY
+from ...detectors import label_of
 from .. import constants as c
 from ..cases import REPAIR_TEST, Case
 from ..evidence.series import OUTDOOR, Series, estimate
@@ -13,10 +14,15 @@ from .baselines import Scope
 from .findings import Findings, Reading
 from .night import Night
 from .outlook import outlook
-from .statistics import CALIBRATED, CREEP, JUMP, OWN_RULE, TESTS, TRIP, onset
+from .statistics import CALIBRATED, CREEP, DRIFT, JUMP, OWN_RULE, TESTS, TRIP, onset
 
 _WHEN = {c.HIGH_LOAD: " at high load", c.PEAK: " in its hottest two hours"}
 LOSSES = (measures.SHORTFALL, measures.NEIGHBOUR_SHORTFALL)
+_TESTED = {
+    JUMP: f"its {JUMP.days}-day average",
+    DRIFT: f"its {DRIFT.days}-day average",
+    CREEP: f"the long-term shift of its {CREEP.days}-day median",
+}
 _YAW = "yaw misalignment"
 _WORDS = {
     "shortfall": "under-performance: power {:.1f}% below its curve",
@@ -107,7 +113,7 @@ def _headline(night: Night, reading: Reading) -> tuple[float, str]:
     if test is OWN_RULE:
         count = round(test.days * (size + night.normal[cell]))
         days = f"{count} of the last {test.days} scored days"
-        return 0.0, f"{label} abnormal by the rule of {series.detector} on {days}"
+        return 0.0, f"{label} abnormal by {label_of(series.detector)} on {days}"
     if test is TRIP:
         return 0.0, f"{label} has peaked at {size + night.normal[cell]:.0f} °C {when}"
     if kind := measures.kind_of(series.signal):
@@ -116,9 +122,13 @@ def _headline(night: Night, reading: Reading) -> tuple[float, str]:
         note = night.evidence.note(series.signal, reading.turbine, night.days[-test.days :, *cell])
         return size, f"{text} {when}" + f" ({note})" * bool(note)
     against = (
-        "its sibling sensors" if series.view == "siblings" else "its anchor" if test is CREEP else "expected"
+        "its sibling sensors"
+        if series.view == "siblings"
+        else "its long-term level"
+        if test is CREEP
+        else "expected"
     )
-    by = "" if series.detector == c.BASELINE_DETECTOR else f" by {series.detector}"
+    by = "" if series.detector == c.BASELINE_DETECTOR else f" by {label_of(series.detector)}"
     # The verb keeps a sensor's number apart from the figure.
     figure = f"{' is' * label[-1].isdigit()} {abs(size):.1f} K {'below' if size < 0 else 'above'}"
     return size, f"{label}{figure} {against}{by}{_WHEN.get(series.measure, '')} {when}"
@@ -142,10 +152,11 @@ def _describe_alarm(findings: Findings, case: Case, lead: Reading, firing: list[
         parts.append(f"the repair of {case.repaired_at:%Y-%m-%d} did not cure alarm {case.earlier_alarm_id}")
     if firing:
         case.test = TESTS[lead.test].name
-        against = f", {abs(night.size[lead]):.1f}{unit} against a limit of {night.limit[lead]:.1f}{unit}"
-        parts.append(f"test: {case.test}{'' if series.has_fixed_limit else against}")
-    elif case.test != REPAIR_TEST:
-        parts.append(f"eased lately; test: {case.test}")
+    if firing and not series.has_fixed_limit:
+        tested = f"{_TESTED[TESTS[lead.test]]} is {abs(night.size[lead]):.1f}{unit}"
+        parts.append(f"{tested} against a limit of {night.limit[lead]:.1f}{unit}")
+    elif not firing and case.test != REPAIR_TEST:
+        parts.append("eased lately")
     if (case.deviation or 0) > abs(size) + series.kind.resolution and not series.has_fixed_limit:
         parts.append(f"{case.deviation:.1f}{unit} at its worst")
     parts += outlook(findings, case, lead, firing)

@@ -1,8 +1,9 @@
 """Raising and clearing the cases that series call for: alarms, sensors' errors and farm-wide shifts."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
+import pandas as pd
 
 from ...core import robust
 from ...core.arrays import IntArray
@@ -35,6 +36,17 @@ def new_cases(findings: Findings, taken: set[object], alarms: Sequence[Case]) ->
             raised.append(case)
             refresh(findings, case)
     return raised
+
+
+def reopen(cases: Sequence[Case], case_ids: Collection[str], night: pd.Timestamp) -> None:
+    """Open these cleared cases again. One whose place a later case has taken is superseded tonight."""
+    taken = {case.subject for case in cases if case.cleared_at is None}
+    for case in reversed(cases):
+        if case.case_id in case_ids and case.cleared_at:
+            case.cleared_at, case.clear_reason = (
+                (night, "superseded") if case.subject in taken else (None, None)
+            )
+            taken.add(case.subject)
 
 
 def refresh(findings: Findings, case: Case) -> None:

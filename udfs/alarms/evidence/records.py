@@ -1,6 +1,6 @@
 """One farm's rows as the alarms receive them, and the grid of days and turbines that they are laid on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -33,6 +33,7 @@ class FarmRecords:
     `profiles` has each day's figures in one array, `profile`. `rescored_from` is the first day scored for
     these nights, and `first_night` the farm's first, if that is earlier than they. `baselines`, `energy`
     and `repairs` are the rows that earlier nights wrote.
+    `taken_back` are the cases that were cleared by a verdict or a repair that has since been undone.
     A turbine that `machines` lacks is held to the farm's settings.
     """
 
@@ -52,6 +53,7 @@ class FarmRecords:
     energy: pd.DataFrame = field(default_factory=pd.DataFrame)
     repairs: pd.DataFrame = field(default_factory=pd.DataFrame)
     catalogue: Mapping[str, FaultEntry] = field(default_factory=shipped_faults)
+    taken_back: Collection[str] = ()
 
 
 class Reach(NamedTuple):

@@ -9,6 +9,7 @@ import pandas as pd
 from ...core import measures
 from ...core.channels import Glossary
 from ...core.turbine import DAY
+from ...detectors import label_of
 from .. import constants as c
 from ..decision.night import Night
 from ..evidence.records import FarmRecords
@@ -31,12 +32,16 @@ class Troubles:
         self._skipped: dict[tuple[str, str], str] = {}
         for row in sorted(records.attempts.itertuples(), key=lambda row: row.detector):
             if row.status == "failed":
-                self._failed[row.turbine_id].append(f"{row.detector} failed in training: {row.reason}")
+                self._failed[row.turbine_id].append(
+                    f"{_named(row.detector)} failed in training: {row.reason}"
+                )
             elif row.status == "skipped":
                 self._skipped[row.turbine_id, row.detector] = row.reason
         self._crashed: dict[tuple[str, pd.Timestamp], list[str]] = defaultdict(list)
         for row in records.scores[records.scores["score"].isna()].sort_values("detector").itertuples():
-            self._crashed[row.turbine_id, row.day].append(f"{row.detector} failed in scoring: {row.note}")
+            self._crashed[row.turbine_id, row.day].append(
+                f"{_named(row.detector)} failed in scoring: {row.note}"
+            )
 
     def errors(self, night: Night, turbine: int) -> list[str]:
         """Return those of the latest training, and of scoring the latest day with production."""
@@ -79,7 +84,7 @@ def coverage(night: Night, troubles: Troubles, turbine: int) -> tuple[list[str],
     )
     judged, why = set(glossary.monitored(scored)), troubles.why_unscored(farm.turbines[turbine])
     if not farm.machines[turbine].runs(c.BASELINE_DETECTOR):
-        why = f"{c.BASELINE_DETECTOR} is not among its `detectors`"
+        why = f"{_named(c.BASELINE_DETECTOR)} is not among its `detectors`"
     mutes, gaps = set(glossary.monitored(night.mutes(farm.turbines[turbine]))), []
     has -= mutes
     if unheard := _components(mutes, glossary, but=has | judged):
@@ -120,11 +125,17 @@ def out_of_reach(night: Night, turbine: int) -> list[str]:
         night.series.of_measure(measures.WIND) is None
         or np.isnan(farm.hours.daily["produced"][recent, turbine]).all()
     ):
-        return [f"faults of power and lost energy (need {c.CURVE_DETECTOR} to be trained, and to vote)"]
+        return [
+            f"faults of power and lost energy (need {label_of(c.CURVE_DETECTOR)} to be trained, and to vote)"
+        ]
     known = set(night.series.signals[night.days[-1, turbine] >= recent.start])
     lacking = [text for signal, text in _NEEDS.items() if signal not in known]
     has_air = np.isfinite(farm.quality.outdoor[night.window, turbine]).any()
     return lacking + ["icing and air density (need ambient_temp)"] * (not has_air)
+
+
+def _named(detector: str) -> str:
+    return f"{label_of(detector)} ({detector})"
 
 
 def _components(signals: Iterable[str], glossary: Glossary, but: Iterable[str] = ()) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.turbine import DAY, WEEK
 from .. import constants as c
-from ..cases import Case, urgency, worth
+from ..cases import Case, present_evidence, urgency, worth
 from ..decision.findings import Findings
 from ..maintenance.verdicts import Repair
 from .coverage import Troubles, coverage, muted, out_of_reach
@@ -71,9 +71,11 @@ def _health(
     component: str | None = None
     reason: str | None
     if alarms:
-        status, component, reason = "alarm", alarms[0].component, alarms[0].evidence
-        if (since := alarms[0].silent_since) and night.as_of - since >= c.UNWATCHED_DAYS * DAY:
-            reason = f"silent since {since:%Y-%m-%d}; before that, {reason}"
+        status, component, reason = (
+            "alarm",
+            alarms[0].component,
+            present_evidence(vars(alarms[0]), night.as_of),
+        )
     elif not valid[-1] > 0:
         status = "no_data"
         reason = (

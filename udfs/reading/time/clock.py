@@ -115,7 +115,7 @@ def plan_clock(
             return clock
         clock = Clock(columns, day_one=settings.day_one)
     elif not settings.format:
-        clock = replace(clock, day_first=_day_first(table, (columns[0], *also[:1]), settings, findings))
+        clock = replace(clock, day_first=settle_day_first(table, (columns[0], *also[:1]), settings, findings))
     try:
         stamps = clock.read(table.sample)
     except (ValueError, re.error) as error:
@@ -136,14 +136,16 @@ def plan_clock(
     return replace(clock, zone=zone or UTC, is_zone_assumed=zone is None)
 
 
-def _day_first(table: RawTable, columns: tuple[int, ...], settings: TimeSettings, findings: Findings) -> bool:
+def settle_day_first(
+    table: RawTable, columns: tuple[int, ...], settings: TimeSettings, findings: Findings
+) -> bool:
     first = date_order(table.sample.columns[columns[0]])
     if first.short and "-" in first.short and settings.day_first is None:
         findings.ambiguous(
             table.source, f'"{first.short}" could start with the year or end with it', ("time", "format")
         )
     seen: dict[str, str] = {}
-    if any(vars(first).values()):
+    if any(any(vars(date_order(table.sample.columns[column])).values()) for column in columns):
         for column in columns:
             for cells in table.distinct(column):
                 seen = {k: v for k, v in vars(date_order(cells)).items() if v} | seen

@@ -10,7 +10,7 @@ def test_an_alarm_can_be_worked_out_by_hand_from_the_scores_and_the_evidence():
     story = Story(days=140).heat("A", HYDRAULICS, 2.5, 0).heat("ABCD", HYDRAULICS, 0.5, 115)
     judged = story.heat("A", HYDRAULICS, 3, 125).judge()
     size, limit = re.search(
-        r"test: drift, (\S+) K against a limit of (\S+) K", judged.cases[0].evidence
+        r"its 14-day average is (\S+) K against a limit of (\S+) K", judged.cases[0].evidence
     ).groups()
     residuals = story.scores.query("signal == @HYDRAULICS[0]").pivot(
         index="n", columns="turbine_id", values="residual"

@@ -68,4 +68,8 @@ def test_a_month_of_exceptions_in_the_estimate_is_not_healthy_while_the_limits_r
     health = story.crash("A", "csem", 120).unscored("A", story.signals, 120).judge().turbine_health
     mine = health[health["turbine_id"] == "A"].iloc[-30:]
     assert set(mine["status"]) == {"not_monitored"}
-    assert mine["unwatched"].str.startswith("csem failed in scoring: KeyError: 'x'").all()
+    assert (
+        mine["unwatched"]
+        .str.startswith("the temperature model (csem) failed in scoring: KeyError: 'x'")
+        .all()
+    )

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rotorwatch.udfs.detectors import label_of
 from support.fleet import day
 from support.residuals import GEARBOX, HYDRAULICS, NORMAL, SIGNALS, WINDINGS, Story, number
 
@@ -183,7 +184,7 @@ def test_under_the_papers_preset_each_papers_own_rule_raises_an_alarm(detector):
     story = Story(days=125).opinion("A", detector, "generator_bearing_temp", 120)
     (case,) = story.judge(**load_settings(["papers"]).alarms.model_dump()).cases
     assert (case.component, case.detectors, number(case.raised_at)) == ("generator", detector, 121)
-    assert f"abnormal by the rule of {detector} on 5 of the last 7 scored days" in case.evidence
+    assert f"abnormal by {label_of(detector)} on 5 of the last 7 scored days" in case.evidence
 
 
 def test_night_by_night_equals_all_at_once_and_sees_nothing_later():
@@ -201,3 +202,24 @@ def test_night_by_night_equals_all_at_once_and_sees_nothing_later():
     for name in ("evidence", "deviations", "turbine_health"):
         together = pd.concat([getattr(piece, name) for piece in pieces], ignore_index=True)
         pd.testing.assert_frame_equal(together, getattr(whole, name))
+
+
+def test_an_alarm_whose_dismissal_is_taken_back_goes_on_as_if_it_had_not_been_dismissed():
+    story = Story(days=160).heat("A", GEARBOX, 9, 120)
+    (unbroken,) = story.judge().cases
+    dismissed = story.judge(last=150, dismissals={unbroken.case_id: day(140)})
+    assert [case.clear_reason for case in dismissed.cases] == ["dismissed"]
+    resumed = story.judge(
+        151, cases=dismissed.cases, baselines=dismissed.baselines, taken_back={unbroken.case_id}
+    )
+    assert [(case.case_id, case.cleared_at) for case in resumed.cases] == [(unbroken.case_id, None)]
+    assert resumed.cases[0].evidence.split(";")[0] == unbroken.evidence.split(";")[0]
+    assert "dismissal" not in set(resumed.baselines["reason"])
+
+
+def test_it_stays_cleared_if_a_later_alarm_has_taken_its_place():
+    story = Story(days=180).heat("A", GEARBOX, 9, 120).heat("A", GEARBOX, 15, 160)
+    first = story.judge(last=130).cases[0].case_id
+    earlier = story.judge(last=175, dismissals={first: day(140)}).cases
+    resumed = story.judge(176, cases=earlier, taken_back={first}).cases
+    assert [case.clear_reason for case in resumed] == ["superseded", None]

@@ -50,7 +50,7 @@ def test_whatever_has_lost_its_model_or_its_sensor_is_named():
         "gearbox not watched: no model (too few days)",
         "generator winding 1 not watched: no voter has a model of it, or that model's inputs",
         "hydraulics not watched: no temperature has values",
-        "snapshot failed in training: MemoryError: ",
+        "the seasonal comparison (snapshot) failed in training: MemoryError: ",
     ]
     assert health.loc["A", "watched"] == "generator,hydraulics,main_bearing"
 
@@ -59,7 +59,7 @@ def test_a_gap_shows_beside_an_alarm():
     health = last_night(Story(days=130).heat("A", GEARBOX, 8, 120).crash("A", "limits", 129))
     assert health.loc["A", ["status", "unwatched"]].tolist() == [
         "alarm",
-        "limits failed in scoring: KeyError: 'x'",
+        "the range check (limits) failed in scoring: KeyError: 'x'",
     ]
 
 
