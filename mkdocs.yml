@@ -31,6 +31,8 @@ nav:
       - loading-logs.md
       - removing.md
       - report.md
+      - serving.md
+      - cases.md
       - maintenance.md
       - queries.md
       - bi.md

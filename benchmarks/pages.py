@@ -2,7 +2,7 @@
 
 python benchmarks/pages.py [--turbines 1000]
 
-It copies the lake that `fleet.py build` wrote, and gives it a week of a busy team's actions, each a file.
+It copies the lake that `fleet.py build` wrote, and gives it 200 actions.
 """
 
 import argparse
@@ -70,7 +70,7 @@ def main() -> None:
             opener.open(urllib.request.Request(address + path, data, {"Origin": address})).read()
             times[name].append(time.monotonic() - began)
 
-        for _ in range(TRIES):
+        for turn in range(TRIES):
             case = f"cases/{draw.choice(cases)}"
             ask("the fleet", "")
             ask("a list of cases", f"cases.html?list={draw.choice(list(LISTS))}")
@@ -78,6 +78,8 @@ def main() -> None:
             ask("a case", case)
             ask("recording an action", case, action="acknowledge")
             ask("the case after an action", case)
+            ask("recording an action", case, action="confirm", value=f"fault_{turn}")
+            ask("the case after a fault is named", case)
         print(f"The server holds {server.memory_info().rss >> 20} MB.")
     finally:
         server.terminate()

@@ -1,7 +1,7 @@
 """The engine with no JVM: deltalake opens the tables, and DuckDB runs the query."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,14 @@ import pyarrow as pa
 from deltalake import DeltaTable
 from deltalake.exceptions import TableNotFoundError
 
-from ..lake.direct import add_columns, commented_schema, create_table, has_columns, write_rows
+from ..lake.direct import (
+    add_columns,
+    commented_schema,
+    create_table,
+    has_columns,
+    merge_small_files,
+    write_rows,
+)
 from ..lake.locking.holding import FEEDBACK_CLAIMS, brief_lock, claiming, file_lock
 from ..lake.tables import SHARED_TABLES, TABLES
 from ..lake.tables.alarms import ALARM_FEEDBACK
@@ -44,13 +51,33 @@ def _database() -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 def view_of(name: str, tables: Mapping[str, pa.Table]) -> pa.Table:
-    """Return what a view would show of these rows, which no lake need hold."""
+    """Return what a view would show of these rows, which no lake need hold. They may stand in for a view."""
+    with _database() as database:
+        _register(database, name, set(), tables.get)
+        return database.sql(f"FROM {name}").to_arrow_table()
+
+
+def _register(
+    database: duckdb.DuckDBPyConnection, name: str, opened: set[str], rows_of: Callable[[str], Any]
+) -> None:
+    """Give the database a table, or a view with all that it reads. `rows_of` a view is None."""
+    if name in opened:
+        return
+    opened.add(name)
+    if (rows := rows_of(name)) is not None:
+        database.register(name, rows)
+        return
+    views = read_views()
+    if name not in views:
+        raise NeedsSpark(f"{name} is no table or view of the lake")
     from .dialect.views import translate_view
 
-    with _database() as database:
-        for source, rows in tables.items():
-            database.register(source, rows)
-        return database.sql(translate_view(read_views()[name].sql)).to_arrow_table()
+    # `farms` says which night is whole, so it must not be newer than the tables that it speaks for.
+    for source in sorted(views[name].sources & {*_TABLES, *views}, key=lambda source: source != "farms"):
+        _register(database, source, opened, rows_of)
+    # Only a table keeps its order under a filter or a limit.
+    kind = "TABLE" if re.search(r"^ORDER BY", views[name].sql, re.MULTILINE) else "VIEW"
+    database.execute(f"CREATE TEMPORARY {kind} {name} AS {translate_view(views[name].sql)}")
 
 
 class QuickEngine:
@@ -86,28 +113,9 @@ class QuickEngine:
             return -1 if stored is None else stored.version()
 
     def _columns(self, database: duckdb.DuckDBPyConnection, name: str, opened: set[str]) -> dict[str, Kind]:
-        self._register(database, name, opened)
+        _register(database, name, opened, lambda name: self._rows(_TABLES[name]) if name in _TABLES else None)
         rows = database.sql(f"FROM {name}")
         return {column: kind_of(str(kind)) for column, kind in zip(rows.columns, rows.types, strict=True)}
-
-    def _register(self, database: duckdb.DuckDBPyConnection, name: str, opened: set[str]) -> None:
-        if name in opened:
-            return
-        opened.add(name)
-        if table := _TABLES.get(name):
-            database.register(name, self._rows(table))
-            return
-        views = read_views()
-        if name not in views:
-            raise NeedsSpark(f"{name} is no table or view of the lake")
-        from .dialect.views import translate_view
-
-        # `farms` says which night is whole, so it must not be newer than the tables that it speaks for.
-        for source in sorted(views[name].sources & {*_TABLES, *views}, key=lambda source: source != "farms"):
-            self._register(database, source, opened)
-        # Only a table keeps its order under a filter or a limit.
-        kind = "TABLE" if re.search(r"^ORDER BY", views[name].sql, re.MULTILINE) else "VIEW"
-        database.execute(f"CREATE TEMPORARY {kind} {name} AS {translate_view(views[name].sql)}")
 
     def _rows(self, table: Table) -> Any:
         """A table that does not exist yet is empty, and a column that it lacks is null."""
@@ -116,7 +124,9 @@ class QuickEngine:
             return commented_schema(table).empty_table()
         schema = pa.schema(stored.schema().to_arrow())
         lacking = [field for field in commented_schema(table) if field.name not in schema.names]
-        return stored.to_pyarrow_dataset(schema=pa.schema([*schema, *lacking]))
+        rows = stored.to_pyarrow_dataset(schema=pa.schema([*schema, *lacking]))
+        # A query may go through the log many times, and its files are tiny.
+        return rows.to_table() if table == ALARM_FEEDBACK else rows
 
     def _open(self, table: Table) -> DeltaTable | None:
         try:
@@ -138,6 +148,8 @@ class QuickEngine:
             if not has_columns(stored, table):
                 raise NeedsSpark(f"{table.name} has the columns of another release")
             write_rows(stored, to_arrow(pd.DataFrame(rows), commented_schema(table)))
+            if table == ALARM_FEEDBACK:
+                merge_small_files(stored)
 
     def _one_writer(self, table: Table) -> AbstractContextManager[object]:
         """See `one_driver`. The other tables' writers hold a lock already."""

@@ -12,7 +12,7 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pyarrow as pa
-from deltalake import DeltaTable, Schema, write_deltalake
+from deltalake import DeltaTable, Schema, WriterProperties, write_deltalake
 from deltalake.exceptions import DeltaError
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructType
@@ -21,6 +21,7 @@ from ..spark.arrow import arrow_schema
 from .tables.schema import FORMAT_PROPERTY, FORMAT_VERSION, Table
 
 _MOST_FILES = 200  # beyond which Delta's statistics save more than they cost
+_MOST_SMALL_FILES = 10
 _MOST_ROWS = 400_000  # that pass through the driver in one write
 _LONGEST_CONDITION = 4_000  # characters; deltalake parses one by recursion
 _PLAIN_NAME = r"[\w .-]+"
@@ -67,6 +68,13 @@ def write_rows(stored: DeltaTable, rows: pa.Table, where: str | None = None) -> 
         write_deltalake(stored, rows, mode="append")
     else:
         write_deltalake(stored, rows, mode="overwrite", predicate=where)
+
+
+def merge_small_files(stored: DeltaTable) -> None:
+    """Keep a table of single rows quick to read. If this fails, no row is the worse for it."""
+    if len(stored.file_uris()) > _MOST_SMALL_FILES:
+        with suppress(DeltaError, OSError):
+            stored.optimize.compact(writer_properties=WriterProperties(compression="SNAPPY"))
 
 
 @dataclass(frozen=True)

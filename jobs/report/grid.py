@@ -61,7 +61,7 @@ def latest_week(deviations: Grid, turbine_id: str) -> dict[str, Record]:
 
     `earlier` is the deviation of the week before, and `limit` the threshold with the neighbours' part.
     """
-    rows = []
+    rows: list[Record] = []
     for (signal,) in deviations.keys(turbine_id):
         own = deviations.of(turbine_id, "deviation", signal)
         if not len(judged := np.flatnonzero(np.isfinite(own))):

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from ...udfs.alarms.operation.energy import CAUSES
 from ...udfs.core.events import REPAIR_EVENTS
 from ...udfs.core.turbine import DAY
 from ..engines.base import Engine
+from ..engines.quick import view_of
 from ..lake.profiles import profile_of_json
 from ..lake.sql_text import days_between, literal, one_of
 from ..lake.tables.profiles import FIGURES
@@ -22,10 +24,14 @@ from ..spark.arrow import to_pandas
 from . import CURVE_DAYS, RECENT_DAYS
 from .farm import Days
 
-# The parts that an action changes at once.
-ANSWERED = ("cases", "case_actions", "similar_cases", "inspections")
+# The parts that an action changes. The advice is worked out from the cases, so they are read only once.
+_ANSWERS, _ADVICE = ("cases", "case_actions"), ("similar_cases", "inspections")
+_BESIDE_CASES = {
+    "events": f"SELECT * FROM events WHERE {one_of('kind', REPAIR_EVENTS)}",
+    **{name: f"SELECT * FROM {name}" for name in ("repairs", "turbines", "fault_catalogue")},
+}
 _OF_TURBINES = (
-    *ANSWERED,
+    *(*_ANSWERS, *_ADVICE),
     *("fleet_health", "losses", "events", "repairs", "peer_ranks", "turbine_settings", "model_quality"),
     *("similarity", "similarity_variables"),
 )
@@ -46,7 +52,10 @@ class Results:
     def __init__(self, engine: Engine, settings: Settings, days: int, farms: Sequence[str] = ()) -> None:
         self._engine, self.settings, self.days, self._farms = engine, settings, days, farms
         self._reading = threading.Lock()
-        self._parts = {"farms": self._read("farms")}
+        self._parts: dict[str, pd.DataFrame] = {}
+        self._parts["farms"] = self._read("farms")
+        self._beside_cases = {name: engine.select(sql) for name, sql in _BESIDE_CASES.items()}
+        self.heed_actions()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         with self._reading:
@@ -54,10 +63,20 @@ class Results:
                 self._parts[name] = self._read(name)
             return self._parts[name]
 
-    def read_again(self, names: Sequence[str]) -> None:
-        """Most of a small query is its planning, which takes one core."""
-        with self._reading, ThreadPoolExecutor() as threads:
-            self._parts |= dict(zip(names, threads.map(self._read, names), strict=True))
+    def heed_actions(self) -> None:
+        """Read what the log of actions bears on. Most of a small query is planning, which takes one core."""
+        with ThreadPoolExecutor() as threads:
+            # What happened last time may have happened on any farm.
+            read = threads.map(self._engine.select, (f"SELECT * FROM {name}" for name in _ANSWERS))
+            views = dict(zip(_ANSWERS, read, strict=True))
+            advice = threads.map(partial(view_of, tables=self._beside_cases | views), _ADVICE)
+            views |= dict(zip(_ADVICE, advice, strict=True))
+        frames = {name: to_pandas(rows) for name, rows in views.items()}
+        with self._reading:
+            self._parts |= {
+                name: rows[rows["farm_id"].isin(self._farms)] if self._farms else rows
+                for name, rows in frames.items()
+            }
 
     def of_farm(self, farm_id: str) -> dict[str, pd.DataFrame]:
         return {name: (rows := self[name])[rows["farm_id"] == farm_id] for name in _OF_TURBINES}

@@ -42,7 +42,9 @@ def turbine_page(turbine: TurbineRows, edition: Edition) -> str:
     glossary, week = edition.glossary, latest_week(turbine.farm.grids["deviations"], turbine.id)
     signals = charted_signals(turbine, week, glossary)
     suspects = {case["component"] for case in turbine.open_cases} | {turbine.health["component"]}
-    rows = [row | {"flagged_by": flagging_lately(turbine, signal)} for signal, row in week.items()]
+    rows: list[Record] = [
+        row | {"flagged_by": flagging_lately(turbine, signal)} for signal, row in week.items()
+    ]
     behind = [row for row in rows if glossary[row["signal"]].component in suspects - {None}]
     ranked = behind + [row for row in rows if row not in behind]
     listed = max(_LISTED_SIGNALS, len(behind))

@@ -10,8 +10,7 @@ from dataclasses import replace
 from urllib.parse import quote, urlencode
 
 from flask import Flask, Response, g, redirect, request
-from waitress import create_server
-from waitress.server import BaseWSGIServer, MultiSocketServer
+from waitress.server import BaseWSGIServer, MultiSocketServer, create_server
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound, ServiceUnavailable
 from werkzeug.wrappers import Response as AnyResponse
 

@@ -7,7 +7,7 @@ from ..configuring import fleet_settings
 from ..engines.base import Engine
 from ..lake.tables.simulation import SIMULATED_FLEET
 from ..report.farm import Days
-from ..report.fleet_page import fleet_entries
+from ..report.fleet_page import fleet_entries, fleet_page
 from ..report.reading import Results
 from ..report.rendering import Edition
 from ..settings import Settings
@@ -34,7 +34,8 @@ class Night:
 
     def read_ahead(self) -> None:
         """Read what the pages need, and the days of as many farms as are kept."""
-        fleet_entries(self.results)
+        if len(self._sizes):
+            fleet_page(fleet_entries(self.results), self.results, self.edition)
         for farms in self.results.batches():
             if self._sizes[list({*self._days, *farms})].sum() > _MOST_TURBINE_DAYS:
                 return

@@ -17,7 +17,6 @@ from ..report.case_pages import case_page, list_page
 from ..report.farm import Farm, TurbineRows
 from ..report.fleet_page import fleet_entries, fleet_page
 from ..report.folder import page_name
-from ..report.reading import ANSWERED
 from ..report.rendering import Edition
 from ..report.turbine_page import for_farm, turbine_page
 from ..settings import Settings
@@ -52,7 +51,7 @@ class Pages:
             if versions != self._versions:
                 self._night = Night(self._engine, self._given, self._days)
             elif log != self._log:
-                self._night.results.read_again(ANSWERED)
+                self._night.results.heed_actions()
             self._versions, self._log = versions, log
             return self._night
 
@@ -91,7 +90,7 @@ class Pages:
         if (found := next((pair for pair in ids if page_name(*pair) == name), None)) is None:
             return None
         turbine, edition = _turbine(night, edition, *found)
-        return turbine and turbine_page(turbine, edition)
+        return turbine_page(turbine, edition) if turbine else None
 
     def case(self, user: str, case_id: str, refused: Mapping[str, str]) -> Iterator[str] | None:
         night, edition = self._current(user)

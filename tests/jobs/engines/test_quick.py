@@ -59,6 +59,7 @@ def test_the_engines_take_turns_at_one_table_across_their_checkpoints(new_lake):
     sql = "SELECT count(DISTINCT alarm_id) AS n, count(DISTINCT recorded_at) AS times FROM alarm_feedback"
     assert quick.select(sql).to_pylist() == spark.select(sql).to_pylist() == [{"n": 102, "times": 1}]
     assert lake.read(ALARM_FEEDBACK).schema["verdict"].metadata["comment"].startswith("acknowledged")
+    assert len(DeltaTable(lake.path(ALARM_FEEDBACK)).file_uris()) < 15
     assert DeltaTable(lake.path(ALARM_FEEDBACK)).protocol().min_reader_version == 1
 
 

@@ -1,5 +1,6 @@
 """The server's pages and forms."""
 
+import html
 import re
 
 import pytest
@@ -95,6 +96,18 @@ def test_a_served_page_has_the_static_reports_charts_even_if_few_farms_fit_in_me
     for ids in (("sim01", "T01"), ("sim02", "T05"), ("sim01", "T04")):
         path = f"turbines/{page_name(*ids)}"
         assert figures(client.get(f"/{path}").text) == figures((tmp_path / path).read_text("utf-8")) != []
+
+
+def test_naming_the_fault_changes_the_checklist_at_once(demo_lake, copy_of):
+    lake = copy_of(demo_lake)
+    client, path = (
+        client_of(lake.root),
+        "/cases/" + rows(lake, "alarms", "turbine_id == 'T05'")["alarm_id"].item(),
+    )
+    titles = rows(lake, "fault_catalogue").set_index("fault")["title"].to_dict()
+    assert titles["gearbox_bearing_wear"] in client.get(path).text
+    client.post(path, data={"action": "confirm", "value": "gearbox_cooling"}, headers=OWN)
+    assert titles["gearbox_cooling"] in html.unescape(client.get(path).text)
 
 
 @pytest.mark.slow
