@@ -174,7 +174,7 @@ def test_another_papers_residual_is_evidence_and_raises_an_alarm_only_with_a_vot
     silent, (case,) = story.judge(130), story.judged_cases(voters=["csem", "selected_inputs"])
     rows = silent.evidence.query("detector == 'selected_inputs'")
     assert silent.cases == [] and (rows["drift"] > rows["drift_limit"]).iloc[-1]
-    assert "4.0 K above expected by selected_inputs" in case.evidence
+    assert "4.0 K above expected by the second estimate" in case.evidence
 
 
 @pytest.mark.parametrize("detector", ["csem", "cascaded_sae", "combination", "snapshot", "selected_inputs"])
