@@ -10,6 +10,8 @@
 -- action: acknowledge, comment, assign, due, work_order, snooze, confirm, mark_false, repair or undo.
 -- value: The assignee, the work order, the confirmed fault's class, or the action_id that is undone.
 -- day: When the case is due, when it wakes, or when it was repaired.
+-- remark: The comment, or what was said with the action.
+-- author: Who did it.
 -- recorded_at: When it was done, by the clock.
 -- effective_at: The first night that takes it into account.
 -- status: stands, undone or refused.

@@ -20,8 +20,8 @@ def test_registered_views_have_comments_and_give_the_same_rows_in_any_zone(demo_
     names = register(lake, schema)
     assert register(lake, f"spark_catalog.{schema}") == names
     assert {"scada", "alarm_feedback", "open_alarms"} <= set(names) and "backtest_results" not in names
-    for view in read_views():
-        assert all(field.metadata["comment"] for field in spark.table(f"{schema}.{view}").schema), view
+    fields = [(view, field) for view in read_views() for field in spark.table(f"{schema}.{view}").schema]
+    assert [f"{view}.{field.name}" for view, field in fields if not field.metadata["comment"]] == []
     spark.conf.set("spark.sql.session.timeZone", "America/Los_Angeles")
     try:
         health = collect(spark.sql(f"SELECT * FROM {schema}.fleet_health"))
