@@ -40,7 +40,7 @@ function readings({ data }) {
     (trace.y ?? trace.r.slice(0, -1)).forEach((value, n) => {
       if (value === null) return;
       const said = Array.isArray(trace.text) ? trace.text[n] : trace.text;
-      if (trace.x0) note(new Date(Date.parse(trace.x0) + n * trace.dx).toISOString().slice(0, 10), `${trace.name} ${value}`);
+      if (trace.x0) note(new Date(Date.parse(trace.x0) + n * trace.dx).toISOString().slice(0, 10), `${trace.name} = ${value}`);
       else if (typeof trace.x?.[n] === "string") note(trace.x[n].slice(0, 10), said ? (trace.line ? ["from here, ", "to here, "][n] : "") + said : trace.name);
       else points.push({ order: trace.x?.[n] ?? 0, text: unescaped(`${trace.name}: ${value} at ${(trace.x ?? trace.theta)[n]}`) });
     });
@@ -57,7 +57,9 @@ for (const chart of document.querySelectorAll(".chart")) {
     event.preventDefault();
     place = Math.max(0, Math.min(all.length - 1, (place ?? all.length) + STEPS[event.key]));
     output.textContent = all[place].text;
-    if (all[place].day) Plotly.Fx.hover(chart, { xval: Date.parse(all[place].day) });
+    // A key points at no panel, so the tooltip is of them all.
+    const panels = new Set(chart.data.map((trace) => "x" + (trace.yaxis ?? "y")));
+    if (all[place].day) Plotly.Fx.hover(chart, { xval: Date.parse(all[place].day) }, [...panels]);
   });
   chart.addEventListener("blur", () => Plotly.Fx.unhover(chart));
 }

@@ -177,7 +177,7 @@ def test_a_chart_is_read_by_keyboard_and_names_each_sensor_in_full_in_a_colour_o
     page.locator("#close-up").focus()
     for key in ("Tab", "End", "ArrowLeft", "PageUp"):
         page.keyboard.press(key)
-    expect(chart.locator("output")).to_contain_text(re.compile(r"^2024-05-01: .*measured 5\d"))
+    expect(chart.locator("output")).to_contain_text(re.compile(r"^2024-05-01: .*measured = 5\d"))
     windings = [f"generator winding {n}" for n in (1, 2, 3)]
     for name in windings:
         expect(chart.locator(".hoverlayer")).to_contain_text(name)
