@@ -75,7 +75,7 @@ def farm_frames():
         "repairs": judged.repairs,
         "closest_tests": votes.assign(size=votes["drift"], threshold=votes["drift_limit"]),
         "fleet_health": health.assign(
-            rank=[1, 3, 4, 2],
+            rank=health["turbine_id"].map({"A": 1, ODD: 2, "B": 3, "C": 4}),
             as_of=NIGHT,
             days_without_data=(health["day"] - health["last_data_day"]).dt.days,
         ),

@@ -220,7 +220,10 @@ def test_a_night_of_changes_tells_new_from_escalated_and_cleared(frames, tmp_pat
 
 
 def test_each_figure_of_a_silent_alarm_can_be_checked_on_its_page(frames, tmp_path, visit):
-    write_live_report(frames | {"cases": frames["cases"].assign(silent_since=day(125))}, tmp_path)
+    lost = dict.fromkeys(["stop_mwh", "derating_mwh", "icing_mwh"], 1.04)
+    energy = pd.DataFrame([lost | {"farm_id": FARM, "turbine_id": "A", "day": day(120)}])
+    cases = frames["cases"].assign(silent_since=day(125))
+    write_live_report(frames | {"cases": cases, "energy": energy}, tmp_path)
     page = visit(tmp_path / "index.html")
     expect(page.locator(SHOWN).first).to_contain_text("silent since 2024-05-05; before that,")
     expect(page.locator("#lost")).to_contain_text("3.0 MWh")
@@ -230,10 +233,9 @@ def test_each_figure_of_a_silent_alarm_can_be_checked_on_its_page(frames, tmp_pa
         "lost 3.0, worth 156 EUR: stops 1.0 + derating 1.0 + icing 1.0."
     )
     name, days = re.match(r"(.+): (\d+) days", page.locator(".agreement span").first.inner_text()).groups()
-    since, drawn = (
-        page.locator(".agreement time").inner_text(),
-        page.evaluate("document.querySelector('.chart').data"),
-    )
+    since = page.locator(".agreement time").inner_text()
+    page.get_by_role("link", name="under the chart").click()
+    drawn = page.locator(".panel:not([hidden]) .js-plotly-plot").evaluate("chart => chart.data")
     (lane,) = (trace["x"] for trace in drawn if trace.get("name") == f"flagged by {name}")
     assert sum(marked >= since for marked in lane) == int(days) > 20
 
