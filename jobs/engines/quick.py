@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,10 @@ _SEALED: dict[str, Any] = {
 @contextmanager
 def _database() -> Iterator[duckdb.DuckDBPyConnection]:
     with duckdb.connect(config=_SEALED) as database:
-        database.execute(f"SET TimeZone = 'UTC'; SET enable_progress_bar = false; {MACROS}")
+        database.execute(f"SET TimeZone = 'UTC'; {MACROS}")
+        # In a notebook without ipywidgets the bar is off, and DuckDB refuses even to be told so.
+        with suppress(duckdb.InvalidInputException):
+            database.execute("SET enable_progress_bar = false")
         yield database
 
 
