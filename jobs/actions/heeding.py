@@ -43,10 +43,10 @@ def taken_back(lake: Lake, cases: DataFrame, night: pd.Timestamp) -> DataFrame:
     undone = (
         _on_night(lake, "case_actions", night)
         .where("action = 'repair' AND status = 'undone'")
-        .select("case_id", "effective_at", "undone_at")
+        .selectExpr("case_id", "effective_at AS stood_from", "undone_at")
     )
     # A night that is run again sees a repair that was recorded after its first run.
-    by_that_repair = "cleared_at >= effective_at - INTERVAL 24 HOURS AND cleared_at < undone_at"
+    by_that_repair = "cleared_at >= stood_from - INTERVAL 24 HOURS AND cleared_at < undone_at"
     unrepaired = ended.where("clear_reason = 'logged_event'").join(undone, "case_id", "inner")
     return (
         ended.where("clear_reason = 'dismissed'")
