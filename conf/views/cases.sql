@@ -2,6 +2,9 @@
 -- key: case_id
 -- days_open: Days from its raising to its clearing, or to the latest night.
 -- fault_class: The classifier's diagnosis: a class, `false_alarm` or `unknown`. Null if there is none yet.
+-- verdict: acknowledged, false or confirmed, as it stands in `case_answers`.
+-- confirmed_class: The fault that an engineer named in confirming it.
+-- feedback_at: When that verdict was recorded, by the clock.
 -- as_of: The farm's latest complete night.
 -- state: The first that holds of cleared, false, repaired, snoozed, woken (and nothing done since), in_hand and unanswered.
 -- woke: Why its snooze has ended: `date`, or `worse` if it became critical or its deviation grew by half.
