@@ -101,6 +101,7 @@ def downloaded(s3, prefix, folder):
     return folder / prefix
 
 
+@pytest.mark.long
 def test_the_whole_job_gives_local_modes_tables(s3, story, tmp_path):
     for file in write_exports(tmp_path / "exports").iterdir():
         s3.client.put_object(Bucket="fleet", Key=f"exports/{file.name}", Body=file.read_bytes())
