@@ -30,6 +30,7 @@ RELEASES = {
     "fadcd08d1d2c73fec994ad5bf1923a8e46c7c20f": 1,
     "2bd86d8963282b0ee20883fe4aef8196cdec20bc": 1,
     "9e302120007ec6a4cb34b5fd81e2e5105e1a4988": 1,
+    "d34e13553baa1c05a1b8497702e3fc6ee9ace205": 1,
 }
 BRIEF = [
     "csem.updates=20",
