@@ -38,8 +38,9 @@ def demo(
     settings = load_settings([FARM if real else "demo", *(config or ())], overrides or ())
     if out is not None:
         check_folder(out)
+    folder = Path("" if ":/" in lake else lake).expanduser()  # for what is not a table, and must be local
     # Before Spark starts, so that a failed download is reported at once.
-    export = fetch(Path("" if ":/" in lake else lake, "export").expanduser()) if real else None
+    export = fetch(folder / "export") if real else None
     opened = connect(lake, settings)
     from ...demo import run_demo, run_real_demo
     from ...engines.choosing import engine_of
@@ -56,7 +57,7 @@ def demo(
         run_demo(opened)
         print("This data is synthetic. The table simulated_faults holds the truth.\n")
     print_ranking(engine_of(opened), sys.stdout)
-    index = write_report(opened, out or Path("" if ":/" in opened.root else opened.root, "report"))
+    index = write_report(opened, out or folder / "report")
     print(f"\nOpen the report: {index.resolve().as_uri()}")
     # After `make demo` the command is in no folder of the PATH.
     command = "rotorwatch" if shutil.which("rotorwatch") else f"{shlex.quote(sys.executable)} -m rotorwatch"
