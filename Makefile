@@ -9,9 +9,9 @@ PORT ?= 8088
 # Without cached bytecode, every Spark worker compiles torch anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-SLOW := slow-others slow-story slow-crashes slow-releases slow-platforms slow-petastorm
+SLOW := slow-demo slow-others slow-story slow-crashes slow-releases slow-platforms slow-petastorm
 
-.PHONY: bench chromium dashboard demo docs wheel test quick-jobs quick-udfs test-slow $(SLOW) test-long test-hdfs lint types layout
+.PHONY: bench chromium dashboard demo docs wheel test quick-alarms quick-others test-slow $(SLOW) test-long test-hdfs lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -44,16 +44,14 @@ wheel:
 	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .build/wheel
 
 test: $(READY)
-	$(MAKE) --jobs 2 --keep-going --output-sync quick-jobs quick-udfs
+	$(MAKE) --jobs 2 --keep-going --output-sync quick-alarms quick-others
 
-# These need no Spark, and take about as long as the others.
-PLAIN := tests/udfs tests/jobs/local tests/jobs/settings
+# The alarms' tests take about as long as all the others.
+quick-alarms:
+	$(BIN)/pytest -m 'not slow' tests/udfs/alarms
 
-quick-jobs:
-	$(BIN)/pytest -m 'not (slow or petastorm or hdfs)' $(addprefix --ignore ,$(PLAIN))
-
-quick-udfs:
-	$(BIN)/pytest -m 'not slow and not petastorm' $(PLAIN)
+quick-others:
+	$(BIN)/pytest -m 'not (slow or petastorm or hdfs)' --ignore tests/udfs/alarms
 
 test-slow: $(READY) $(PETASTORM)/.ready chromium
 	$(MAKE) --jobs 2 --keep-going --output-sync $(SLOW)
@@ -73,11 +71,14 @@ slow-platforms:
 slow-releases:
 	$(BIN)/pytest -m 'slow and not long' $(RELEASES)
 
+slow-demo:
+	$(BIN)/pytest -m 'demo_lake and not long' $(REST)
+
 slow-story:
 	$(BIN)/pytest -m 'slow and story and not long' $(REST)
 
 slow-others:
-	$(BIN)/pytest -m 'slow and not story and not long' $(REST)
+	$(BIN)/pytest -m 'slow and not (demo_lake or story or long)' $(REST)
 
 slow-petastorm:
 	$(PETASTORM)/bin/pytest -m petastorm tests/udfs/learning/runtime/test_feeding.py

@@ -21,8 +21,12 @@ hypothesis_settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """The demo's and the story's lakes take minutes to build, so each one's tests run as a slow group."""
     for item in items:
-        if "story" in item.fixturenames:
+        if "demo_lake" in item.fixturenames:
+            item.add_marker(pytest.mark.demo_lake)
+            item.add_marker(pytest.mark.slow)
+        elif "story" in item.fixturenames:
             item.add_marker(pytest.mark.story)
 
 
