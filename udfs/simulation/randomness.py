@@ -88,7 +88,11 @@ class RandomStreams:
     def episodes(
         self, name: str, clock: TimeAxis, per_year: float, hours: tuple[float, float]
     ) -> list[tuple[slice, float]]:
-        """Return the rows of chance episodes, each with a number from 0 to 1. Short ones are the commoner."""
+        """Return the rows of chance episodes, each with a number from 0 to 1. Short ones are the commoner.
+
+        One begins on a day with the chance per_year / 365. Its length is log-uniform between the two `hours`:
+        shortest × (longest / shortest) ^ u, with u uniform from 0 to 1.
+        """
         draws = self.stream(name).random((clock.days, 4))
         found = []
         for day in np.flatnonzero(draws[:, 0] < per_year / 365):

@@ -83,7 +83,11 @@ class Costing:
         return None, f"no cost of failure is set in repair_costs.{names[-1]}"
 
     def extra_days(self, *names: str | None) -> tuple[float | None, str | None]:
-        """Return how much longer a failure stops the turbine than a repair in time does."""
+        """Return how much longer a failure stops the turbine than a repair in time does.
+
+        In days, it is the downtime of a replacement less that of a repair. The second value says where the
+        figure comes from. Both are None if none of `names` has a figure, set or assumed.
+        """
         for name in filter(None, names):
             if (own := self.own.get(name)) and own.replacement_days is not None:
                 return own.replacement_days - (own.repair_days or 0), f"downtime as set for {name}"

@@ -57,7 +57,11 @@ class Repair:
 
     @property
     def exceeds_alarm_limit(self) -> bool:
-        """Whether what it has left is more than any alarm needs. The mean of fewer days strays further."""
+        """Whether what it has left is more than any alarm needs. The mean of fewer days strays further.
+
+        By our rule, an uncured repair does so when |deviation after| > threshold × max(DRIFT_DAYS / days
+        after, 1) ^ SCATTER_EXPONENT. Both sides are in the signal's unit.
+        """
         wider = max(c.DRIFT_DAYS / (self.days_after or 1), 1) ** c.SCATTER_EXPONENT
         return self.verdict in UNCURED and abs(self.deviation_after or 0) > wider * (self.threshold or np.inf)
 

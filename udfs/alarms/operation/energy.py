@@ -74,7 +74,11 @@ class Losses:
             )
 
     def table(self, cases: Sequence[Case], first: pd.Timestamp) -> pd.DataFrame:
-        """Return the rows of `energy` from a day on."""
+        """Return the rows of `energy` from a day on.
+
+        In MWh, possible = produced + the loss to each of `CAUSES`. Underperformance counts as a loss only on
+        the days of an alarm on the rotor.
+        """
         profiles = self._profiles
         in_alarm = np.zeros(profiles.daily["produced"].shape, bool)
         for case in cases:

@@ -11,7 +11,12 @@ _RIDGE = 1e-4
 
 
 def fit_gaussian(z: FloatArray, iterations: int = 12) -> tuple[FloatArray, FloatArray]:
-    """Return the mean and precision matrix of standardised rows with gaps, by expectation-maximisation."""
+    """Return the mean and precision matrix of standardised rows with gaps, by expectation-maximisation.
+
+    Each iteration fills the gaps with their expectation, and takes the mean of the n filled rows. With F
+    those rows less their mean, and U the summed covariance of what was filled in, precision = ((FᵀF + U) / n
+    + ridge × I)⁻¹.
+    """
     mean: FloatArray = np.zeros(z.shape[1])
     precision: FloatArray = np.eye(z.shape[1])
     patterns = list(_missing_patterns(z))

@@ -51,7 +51,11 @@ class Limits(Detector[LimitsSettings]):
         return model
 
     def score(self, model: Model, data: TurbineData, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
-        """Score each day by how far its median is from the middle of the limits, in the signal's unit."""
+        """Score each day by how far its median is from the middle of the limits, in the signal's unit.
+
+        score = |median - (low + high) / 2| and threshold = (high - low) / 2. So a day is abnormal when its
+        median lies outside the limits.
+        """
         signals = list(model.inputs)
         low, high = (
             np.array([model.thresholds[signal][key] for signal in signals]) for key in ("low", "high")

@@ -36,7 +36,11 @@ DAILY = (
 
 
 def hourly_means(values: FloatArray | BoolArray, steps_per_day: int) -> FloatArray:
-    """Return (days, 24) means of the rows that have a value. A row counts by its time within the hour."""
+    """Return (days, 24) means of the rows that have a value. A row counts by its time within the hour.
+
+    mean = Σ value × overlap / Σ overlap, in the values' unit, where the overlap is the part of a row's step
+    that lies in the hour. An hour with no value is NaN.
+    """
     edges, hours = np.linspace(0, 24, steps_per_day + 1)[:, None], np.arange(24)
     overlap = np.maximum(np.minimum(edges[1:], hours + 1) - np.maximum(edges[:-1], hours), 0)
     days = np.asarray(values, float).reshape(-1, steps_per_day)

@@ -25,7 +25,10 @@ def months(days: int) -> list[slice]:
 
 
 def seasonal_distance(a: FloatArray | float, b: FloatArray | float) -> FloatArray:
-    """Return how many days apart two dates are in the round of the year."""
+    """Return how many days apart two dates are in the round of the year.
+
+    With d = (a - b) mod 365, it is min(d, 365 - d). The last day of a year is 1 from the first.
+    """
     return np.abs((np.subtract(a, b) + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
 
 

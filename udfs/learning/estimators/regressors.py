@@ -82,7 +82,12 @@ def fit_lssvm(x: FloatArray, y: FloatArray, penalty: float, width: float) -> Reg
 
 
 def predict(regressor: Mapping[str, np.ndarray], x: FloatArray) -> FloatArray:
-    """Return the estimate for each row, in the target's unit; NaN where an input is missing."""
+    """Return the estimate for each row, in the target's unit; NaN where an input is missing.
+
+    With z the standardised inputs, the back-propagation net gives tanh(z H + h) · w + bias. The radial-basis
+    net and the SVM give Σ wᵢ exp(-gamma |z - centreᵢ|²) + bias. That output is then scaled back by the
+    target's spread and centre.
+    """
     z = (x - regressor["x_centre"]) / regressor["x_spread"]
     if "centres" in regressor:
         output = kernel_sum(z, regressor["centres"], regressor["gamma"][0], regressor["weights"])

@@ -47,7 +47,10 @@ def fill_missing(x: FloatArray) -> FloatArray:
 
 
 def squared_correlation(x: FloatArray, y: FloatArray) -> FloatArray:
-    """Return r² of each complete column with `y`; 0 where either is constant."""
+    """Return r² of each complete column with `y`; 0 where either is constant.
+
+    r is Pearson's correlation: the mean product of the two, once each is standardised.
+    """
     columns = np.column_stack([x, y])
     centre, spread = centre_and_spread(columns)
     z = (columns - centre) / spread

@@ -33,7 +33,11 @@ def interval_of(micros: IntArray, fallback: int | None) -> int | None:
 
 
 def snap_to_grid(micros: IntArray, seconds: int | None) -> IntArray:
-    """Move stamps that are within a tenth of the interval, and a minute, of its grid onto it."""
+    """Move stamps that are within a tenth of the interval, and a minute, of its grid onto it.
+
+    The stamps are in microseconds, and the interval in seconds. At 10 minutes, 12:00:40 becomes 12:00:00, and
+    12:01:10 stays.
+    """
     if not seconds:
         return micros
     step = seconds * SECOND
