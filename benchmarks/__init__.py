@@ -32,8 +32,8 @@ BENCHMARKS = {
     "naming": Benchmark("results.md", 3, "How often the classifier names a made-up fault"),
     "claims": Benchmark("claims.md", 14, "The papers' claims on real data"),
     "availability": Benchmark("availability.md", 3, "Lost energy, beside openoa's figures"),
-    "commands": Benchmark("benchmarks.md", 10, "The time of each command on little data"),
-    "fleet": Benchmark("benchmarks.md", 35, "The time and memory of a night of 500 and 1,000 turbines"),
-    "pages": Benchmark("benchmarks.md", 3, "The time of the report and of served pages"),
+    "commands": Benchmark("benchmarks.md", 11, "The time of each command on little data"),
+    "fleet": Benchmark("benchmarks.md", 25, "The time and memory of a night of 500 and 1,000 turbines"),
+    "pages": Benchmark("benchmarks.md", 2, "The time of the report and of served pages"),
     "models": Benchmark("benchmarks.md", 8, "The CPU time of training, scoring, similarity and parsing"),
 }

@@ -57,18 +57,13 @@ def _plain(lake: Path) -> dict[str, Any]:
     return _night("Plain", lake, "training.min_days=90")
 
 
-def _each_added(small: dict[str, Any], large: dict[str, Any]) -> float:
-    return (large["CPU seconds"] - small["CPU seconds"]) / (large["Turbines"] - small["Turbines"])
-
-
 def run(options: Options) -> None:
     nights = [night(large_lake(copies, options.tiny)) for night in (_full, _plain) for copies in (1, 2)]
     print_table(nights)
-    full, plain = _each_added(*nights[:2]), _each_added(*nights[2:])
-    print(
-        f"\nEach added turbine costs {full:.2f} CPU seconds on a full night, and {plain:.2f} on a plain one."
-    )
-    hours = {turbines: turbines * full / 3600 for turbines in (5_000, 50_000)}
+    # This counts the fixed costs too. The difference between two nights would not, but it is too noisy.
+    each = nights[1]["CPU seconds"] / nights[1]["Turbines"]
+    print(f"\nThe larger full night costs {each:.2f} CPU seconds a turbine.")
+    hours = {turbines: turbines * each / 3600 for turbines in (5_000, 50_000)}
     print_table(
         {
             "Turbines": f"{n:,}",

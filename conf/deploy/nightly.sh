@@ -8,6 +8,7 @@ set -euo pipefail
 # For Spark 3.5, set DELTA_PACKAGE=io.delta:delta-spark_2.12:3.3.3.
 # Only YARN and Kubernetes heed memoryOverhead. On a standalone cluster, keep 2 GB for each core out of
 # SPARK_WORKER_MEMORY instead; see docs/cluster.md.
+# Raise it for a large farm: the task that judges 300 turbines takes about 6 GB.
 exec spark-submit --master "$SPARK_MASTER" \
     --packages "${DELTA_PACKAGE:-io.delta:delta-spark_4.2_2.13:4.4.1}" \
     --conf spark.executor.memory=2g \
