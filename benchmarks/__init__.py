@@ -35,5 +35,5 @@ BENCHMARKS = {
     "commands": Benchmark("benchmarks.md", 11, "The time of each command on little data"),
     "fleet": Benchmark("benchmarks.md", 25, "The time and memory of a night of 500 and 1,000 turbines"),
     "pages": Benchmark("benchmarks.md", 2, "The time of the report and of served pages"),
-    "models": Benchmark("benchmarks.md", 8, "The CPU time of training, scoring, similarity and parsing"),
+    "models": Benchmark("benchmarks.md", 6, "The CPU time of training, scoring, similarity and parsing"),
 }
