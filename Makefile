@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 SLOW := slow-demo slow-others slow-story slow-crashes slow-releases slow-platforms slow-petastorm
 
-.PHONY: bench chromium dashboard demo docs wheel test quick-alarms quick-others test-slow $(SLOW) test-long test-hdfs lint types layout
+.PHONY: bench chromium dashboard demo docs wheel test quick-udfs quick-others test-slow $(SLOW) test-long test-hdfs lint types layout
 
 $(READY): pyproject.toml conf/constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
@@ -44,14 +44,16 @@ wheel:
 	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .build/wheel
 
 test: $(READY)
-	$(MAKE) --jobs 2 --keep-going --output-sync quick-alarms quick-others
+	$(MAKE) --jobs 2 --keep-going --output-sync quick-udfs quick-others
 
-# The alarms' tests take about as long as all the others.
-quick-alarms:
-	$(BIN)/pytest -m 'not slow' tests/udfs/alarms
+# The tests of udfs take about as long as all the others.
+QUICK := -m 'not (slow or petastorm or hdfs)'
+
+quick-udfs:
+	$(BIN)/pytest $(QUICK) tests/udfs
 
 quick-others:
-	$(BIN)/pytest -m 'not (slow or petastorm or hdfs)' --ignore tests/udfs/alarms
+	$(BIN)/pytest $(QUICK) --ignore tests/udfs
 
 test-slow: $(READY) $(PETASTORM)/.ready chromium
 	$(MAKE) --jobs 2 --keep-going --output-sync $(SLOW)
